@@ -1,0 +1,51 @@
+#!/usr/bin/env node
+// Declares the verbs. Each is imported only when it runs, so that --help costs next to nothing.
+import { Command, CommanderError } from 'commander';
+import { declareDeps } from './deps/verbs.ts';
+import { declareHttp } from './http/verbs.ts';
+import { declareText } from './text/verbs.ts';
+import { EXIT, examples, formatOptions, lazily, showParserOutput } from './verb.ts';
+
+declare const DEVSONDE_VERSION: string;
+
+const parserOutput = { out: '', err: '' };
+
+const program = new Command('devsonde')
+  .description('Shows the evidence, names the cause and gives the fix: for dependencies, HTTP and text encodings.')
+  .version(DEVSONDE_VERSION)
+  .option('--console-encoding <name>', "write in this encoding instead of the console's (also DEVSONDE_ENCODING)")
+  .enablePositionalOptions()
+  .configureOutput({
+    writeOut: (text) => (parserOutput.out += text),
+    writeErr: (text) => (parserOutput.err += text),
+  })
+  .exitOverride()
+  .addHelpText(
+    'after',
+    examples(
+      'devsonde deps check',
+      'devsonde http https://example.com',
+      'devsonde text convert -f cp852 -t utf-8 old.log',
+      'devsonde explain peer-conflict',
+    ),
+  );
+
+declareDeps(program);
+declareHttp(program);
+declareText(program);
+
+lazily(
+  formatOptions(program.command('explain'))
+    .description('what a finding means; with no code, list them all')
+    .argument('[code]', 'a finding code')
+    .addHelpText('after', examples('devsonde explain peer-conflict')),
+  () => import('./explain.ts'),
+);
+
+try {
+  await program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, '--help']);
+} catch (error) {
+  if (!(error instanceof CommanderError)) throw error;
+  process.exitCode = error.exitCode === 0 ? EXIT.clean : EXIT.failed;
+  await showParserOutput(parserOutput, program.opts());
+}

@@ -1,0 +1,48 @@
+import { DevsondeError, messageOf } from '../src/findings/error.ts';
+import { formatLocation } from '../src/findings/finding.ts';
+import { printable, printableBlock } from '../src/text/printable.ts';
+import { type Channel, type ConsoleOptions, openTerminal, type Terminal } from './output/terminal.ts';
+import { EXIT, type Verb } from './verb.ts';
+
+function reportFailure(error: unknown, err: Channel): void {
+  const label = err.style.red('error:');
+  if (error instanceof DevsondeError) {
+    const place = error.location ? `${formatLocation(error.location)}: ` : '';
+    err.write(`${label} ${printable(place + error.message)}\n`);
+    if (error.hint) err.write(`  ${printable(error.hint)}\n`);
+    return;
+  }
+  err.write(`${label} ${printable(messageOf(error))}\n`);
+  if (process.env.DEVSONDE_DEBUG && error instanceof Error) err.write(`${printableBlock(error.stack ?? '')}\n`);
+  else err.write('  This is a fault in devsonde. DEVSONDE_DEBUG=1 shows where it happened.\n');
+}
+
+async function withTerminal(options: ConsoleOptions, work: (terminal: Terminal) => Promise<number>): Promise<number> {
+  let terminal: Terminal | undefined;
+  try {
+    terminal = await openTerminal(options);
+    return await work(terminal);
+  } catch (error) {
+    // The console's encoding may be the very thing that is wrong.
+    terminal ??= await openTerminal({ consoleEncoding: 'ascii' });
+    reportFailure(error, terminal.err);
+    return EXIT.failed;
+  }
+}
+
+/** Runs a verb to its exit code. */
+export function invoke(load: () => Promise<Verb>, args: unknown[], options: ConsoleOptions): Promise<number> {
+  return withTerminal(options, async (terminal) =>
+    (await load()).run({ args: args as never, options: options as never, terminal }),
+  );
+}
+
+/** Prints the argument parser's own text, which may quote what the user typed. */
+export async function showText(output: { out: string; err: string }, options: ConsoleOptions): Promise<void> {
+  const code = await withTerminal(options, async ({ out, err }) => {
+    out.write(printableBlock(output.out));
+    err.write(printableBlock(output.err));
+    return EXIT.clean;
+  });
+  if (code !== EXIT.clean) process.exitCode = code;
+}

@@ -1,0 +1,64 @@
+import { type Finding, type Fix, formatLocation, type Severity } from '../../src/findings/finding.ts';
+import { countBySeverity } from '../../src/findings/severity.ts';
+import { count } from '../../src/findings/wording.ts';
+import { printable } from '../../src/text/printable.ts';
+import type { Style } from './style.ts';
+import type { Channel } from './terminal.ts';
+import { wrap } from './wrap.ts';
+
+export type Layout = Pick<Channel, 'style' | 'columns'>;
+
+const COLOURS: Readonly<Record<Severity, keyof Style>> = { error: 'red', warning: 'yellow', info: 'blue' };
+
+function heading({ severity, code, subject, location }: Finding, { style, columns }: Layout): string {
+  const name = printable(subject);
+  const left = `${style[COLOURS[severity]](severity)}  ${style.bold(code)}  ${name}`;
+  if (!location) return left;
+  const place = printable(formatLocation(location));
+  const gap = columns - `${severity}  ${code}  ${name}`.length - place.length;
+  return `${left}${' '.repeat(Math.max(2, gap))}${style.dim(place)}`;
+}
+
+function fixLines(fix: Fix, lead: string, { style, columns }: Layout): string[] {
+  const risk = fix.risk === 'low' ? '' : ` (${fix.risk} risk)`;
+  const toType = [...(fix.snippet?.split('\n') ?? []), ...(fix.command === undefined ? [] : [fix.command])];
+  return [
+    wrap(printable(`${lead}${risk}: ${fix.summary}`), columns, '  '),
+    ...toType.map((line) => `      ${style.cyan(printable(line))}`),
+  ];
+}
+
+export function renderFinding(finding: Finding, layout: Layout): string {
+  const lines = [
+    heading(finding, layout),
+    wrap(printable(finding.message), layout.columns, '  '),
+    ...finding.details.map((detail) => wrap(printable(detail), layout.columns, '    ', '      ')),
+  ];
+  if (finding.fixes.length > 0) lines.push('');
+  for (const [index, fix] of finding.fixes.entries()) lines.push(...fixLines(fix, index === 0 ? 'Fix' : 'Or', layout));
+  return `${lines.join('\n')}\n`;
+}
+
+/** Each finding followed by an empty line. Info is left to the summary unless `all` is set. */
+export function renderFindings(findings: readonly Finding[], layout: Layout, all = false): string {
+  return findings
+    .filter(({ severity }) => all || severity !== 'info')
+    .map((finding) => `${renderFinding(finding, layout)}\n`)
+    .join('');
+}
+
+/** The closing count, with the info findings that were not shown. */
+export function renderSummary(findings: readonly Finding[], { style, columns }: Layout, all = false): string {
+  const { error, warning, info } = countBySeverity(findings);
+  const verdict =
+    error + warning === 0
+      ? style.green('No errors or warnings.')
+      : style[error > 0 ? 'red' : 'yellow'](`${count(error, 'error')}, ${count(warning, 'warning')}.`);
+  if (info === 0) return `${verdict}\n`;
+
+  const byCode = new Map<string, number>();
+  for (const { code, severity } of findings) if (severity === 'info') byCode.set(code, (byCode.get(code) ?? 0) + 1);
+  const kinds = [...byCode].map(([code, amount]) => `${amount} ${code}`).join(', ');
+  const more = all ? '' : ` --all shows ${info === 1 ? 'it' : 'them'}.`;
+  return `${verdict}\n${style.dim(wrap(`Info: ${kinds}.${more}`, columns))}\n`;
+}

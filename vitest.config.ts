@@ -1,0 +1,21 @@
+import { defineConfig } from 'vitest/config';
+
+// Each tier but `unit` needs something from outside the repository, and has a folder and an npm script of its own.
+const outsideTiers = ['corpus'];
+const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.{ts,tsx}'],
+          exclude: ['test/fixtures/**', ...outsideTiers.map((tier) => `test/${tier}/**`)],
+          ...limits,
+        },
+      },
+      ...outsideTiers.map((name) => ({ test: { name, include: [`test/${name}/**/*.test.ts`], ...limits } })),
+    ],
+  },
+});
