@@ -1,0 +1,47 @@
+// Where iconv-lite's tables differ from the charset that a name stands for.
+// A "code" is a character's bytes as one big-endian number.
+
+interface Correction {
+  /** The iconv-lite table to start from, when it is not the charset's own name. */
+  source?: string;
+  /** Reading accepts all of the source, since files are often labelled too narrowly. Writing keeps to these codes. */
+  writable?: (code: number) => boolean;
+  /** Codes that the source reads wrongly. */
+  reads?: Readonly<Record<number, string>>;
+  /** Characters that the source lacks, or writes with the wrong one of two codes. */
+  writes?: Readonly<Record<string, number>>;
+}
+
+function within(code: number, ...ranges: [number, number][]): boolean {
+  return ranges.some(([first, last]) => code >= first && code <= last);
+}
+
+function isEuc(code: number): boolean {
+  return code >= 0xa1a1 && (code & 0xff) >= 0xa1;
+}
+
+// Microsoft's tables give these six JIS characters to their full-width lookalikes.
+const JIS = { '\u301c': 0x8160, '\u2016': 0x8161, '\u2212': 0x817c, '¢': 0x8191, '£': 0x8192, '¬': 0x81ca };
+const EUC_JIS = { '\u301c': 0xa1c1, '\u2016': 0xa1c2, '\u2212': 0xa1dd, '¢': 0xa1f1, '£': 0xa1f2, '¬': 0xa2cc };
+const BIG5_NUMERALS = { '\u5341': 0xa451, '\u5345': 0xa4ca };
+
+export const CORRECTIONS: Readonly<Record<string, Correction>> = {
+  macintosh: { reads: { 0xbd: '\u03a9', 0xdb: '€', 0xf0: '\uf8ff' } },
+  shift_jis: { writable: (code) => within(code, [0xa1, 0xdf], [0x8140, 0x84be], [0x889f, 0xeaa4]), writes: JIS },
+  cp932: { writes: JIS },
+  'euc-jp': { writable: (code) => !within(code, [0xada1, 0xadfe], [0xf5a1, 0xfefe]), writes: EUC_JIS },
+  gb2312: {
+    writable: (code) =>
+      isEuc(code) &&
+      within(code, [0xa1a1, 0xa9fe], [0xb0a1, 0xf7fe]) &&
+      !within(code, [0xa2a1, 0xa2aa], [0xa6d9, 0xa6fe], [0xa8bb, 0xa8c4]),
+    writes: { '\u30fb': 0xa1a4, '\u2015': 0xa1aa },
+  },
+  gbk: { source: 'cp936' },
+  'euc-kr': { writable: isEuc },
+  big5: {
+    writable: (code) => within(code, [0xa140, 0xa3bf], [0xa440, 0xc67e], [0xc940, 0xf9d5]),
+    writes: BIG5_NUMERALS,
+  },
+  cp950: { writes: BIG5_NUMERALS },
+};

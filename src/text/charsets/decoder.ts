@@ -1,0 +1,106 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { type Reader, readerFor } from './readers.ts';
+import { type Charset, charsetNamed, UTF8 } from './registry.ts';
+
+export interface InvalidSequence {
+  /** In bytes from the start of the input, counting from 0. */
+  offset: number;
+  /** Such as `E2 82`. */
+  bytes: string;
+  encoding: string;
+}
+
+interface DecoderSink {
+  text(text: string): void;
+  /** Called in input order, after the text that precedes the sequence. */
+  invalid(sequence: InvalidSequence): void;
+}
+
+interface Decoder {
+  write(chunk: Uint8Array): void;
+  end(): void;
+}
+
+// UTF-32LE's mark starts with UTF-16LE's, so it is tried first.
+const MARKS = [
+  { form: 'utf-32le', bytes: [0xff, 0xfe, 0, 0] },
+  { form: 'utf-32be', bytes: [0, 0, 0xfe, 0xff] },
+  { form: 'utf-16le', bytes: [0xff, 0xfe] },
+  { form: 'utf-16be', bytes: [0xfe, 0xff] },
+  { form: 'utf-8', bytes: [0xef, 0xbb, 0xbf] },
+];
+
+/** What the start of the input says about its charset, or undefined while it could still become a byte-order mark. */
+function readMark(bytes: Buffer, named: Charset | undefined, last: boolean): [Charset, skip: number] | undefined {
+  for (const mark of MARKS) {
+    if (named && mark.form !== named.form && !mark.form.startsWith(named.name)) continue;
+    if (!mark.bytes.every((byte, index) => index >= bytes.length || bytes[index] === byte)) continue;
+    if (bytes.length >= mark.bytes.length) return [charsetNamed(mark.form), mark.bytes.length];
+    if (!last) return undefined;
+  }
+  return [named ?? UTF8, 0];
+}
+
+/** How many leading bytes Node can decode as UTF-8 in one call: all but the last character, or none. */
+function plainLength(bytes: Buffer, charset: Charset): number {
+  if (charset.asciiCompatible && isAscii(bytes)) return bytes.length;
+  if (charset.form !== 'utf-8') return 0;
+  let end = bytes.length - 1;
+  while (end > 0 && (bytes[end]! & 0xc0) === 0x80) end--;
+  return isUtf8(bytes.subarray(0, end)) ? end : 0;
+}
+
+/** Decodes one input, however it is split. With no charset it goes by the byte-order mark, and otherwise UTF-8. */
+export function createDecoder(named: Charset | undefined, sink: DecoderSink): Decoder {
+  let charset: Charset | undefined;
+  let reader: Reader | undefined;
+  let held: Buffer = Buffer.alloc(0);
+  let offset = 0;
+
+  /** Returns the number of bytes used. */
+  function decode(bytes: Buffer, source: Charset, last: boolean): number {
+    let at = plainLength(bytes, source);
+    if (at > 0) sink.text(bytes.toString('utf8', 0, at));
+    // No charset gives more than one UTF-16 unit for each byte.
+    const units = Buffer.allocUnsafe((bytes.length - at) * 2);
+    let filled = 0;
+    const put = (point: number): void => {
+      if (point > 0xffff) put(0xd7c0 + (point >> 10));
+      const unit = point > 0xffff ? 0xdc00 | (point & 0x3ff) : point;
+      units[filled++] = unit;
+      units[filled++] = unit >> 8;
+    };
+    const deliver = (): void => {
+      if (filled > 0) sink.text(units.toString('utf16le', 0, filled));
+      filled = 0;
+    };
+    while (at < bytes.length) {
+      reader ??= readerFor(source);
+      const length = reader(bytes, at, put) || (last ? at - bytes.length : 0);
+      if (length === 0) break;
+      if (length < 0) {
+        deliver();
+        const hex = bytes.toString('hex', at, at - length).toUpperCase();
+        sink.invalid({ offset: offset + at, bytes: hex.replace(/..(?!$)/g, '$& '), encoding: source.name });
+      }
+      at += Math.abs(length);
+    }
+    deliver();
+    return at;
+  }
+
+  function feed(chunk: Uint8Array, last: boolean): void {
+    held = Buffer.concat([held, chunk]);
+    if (!charset) {
+      const start = readMark(held, named, last);
+      if (!start) return;
+      [charset, offset] = start;
+      held = held.subarray(offset);
+    }
+    const used = decode(held, charset, last);
+    offset += used;
+    held = held.subarray(used);
+  }
+
+  return { write: (chunk) => feed(chunk, false), end: () => feed(new Uint8Array(), true) };
+}

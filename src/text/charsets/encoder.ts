@@ -1,0 +1,39 @@
+import { iconvLite } from '../lazy-packages.ts';
+import type { Charset } from './registry.ts';
+import { tableOf } from './table.ts';
+
+export function isAsciiText(text: string): boolean {
+  return !/[^\0-\x7f]/.test(text);
+}
+
+function encodeByTable(text: string, charset: Charset): Buffer {
+  const { codes } = tableOf(charset);
+  const bytes = Buffer.alloc(text.length * (charset.multiByte ? 3 : 1));
+  let length = 0;
+  for (let index = 0; index < text.length; index++) {
+    const point = text.codePointAt(index)!;
+    if (point > 0xffff) index++;
+    const code = point < 0x80 && charset.asciiCompatible ? point : codes.get(point)!;
+    if (code > 0xffff) bytes[length++] = code >> 16;
+    if (code > 0xff) bytes[length++] = code >> 8;
+    bytes[length++] = code;
+  }
+  return bytes.subarray(0, length);
+}
+
+function encode(text: string, charset: Charset): Buffer {
+  if (charset.form === 'utf-8' || (charset.asciiCompatible && isAsciiText(text))) return Buffer.from(text);
+  if (charset.form === 'utf-16le') return Buffer.from(text, 'utf16le');
+  if (charset.form === 'utf-16be') return Buffer.from(text, 'utf16le').swap16();
+  return charset.form ? iconvLite().encode(text, charset.form) : encodeByTable(text, charset);
+}
+
+/** Encodes the pieces of one output, which must already fit the charset. */
+export function createEncoder(charset: Charset): (text: string) => Buffer {
+  let mark = charset.bom ? '\ufeff' : '';
+  return (text) => {
+    const bytes = encode(mark + text, charset);
+    mark = '';
+    return bytes;
+  };
+}

@@ -1,0 +1,81 @@
+import { iconvLite } from '../lazy-packages.ts';
+import { CORRECTIONS } from './corrections.ts';
+import type { Charset } from './registry.ts';
+
+/** A legacy charset in both directions. A code is a character's bytes as one big-endian number. */
+export interface Table {
+  characters: ReadonlyMap<number, string>;
+  /** By code point. Its keys are the charset's repertoire. */
+  codes: ReadonlyMap<number, number>;
+  /** The bytes that start a code of two or more bytes. */
+  leads: ReadonlySet<number>;
+}
+
+/** In EUC-JP this byte and two more make a JIS X 0212 character. */
+export const EUC_JP_THREE_BYTE_LEAD = 0x8f;
+
+function readCharacters(charset: Charset, source: string): Pick<Table, 'leads'> & { characters: Map<number, string> } {
+  const iconv = iconvLite();
+  const characters = new Map<number, string>();
+  const leads = new Set<number>();
+  const learn = (...bytes: number[]): void => {
+    const code = Buffer.from(bytes);
+    const text = iconv.decode(code, source);
+    // iconv-lite lists undefined bytes as U+FFFD, and would write that character as one of them.
+    if (text === '' || text.includes('\ufffd')) return;
+    characters.set(code.readUIntBE(0, code.length), text);
+    if (code.length > 1) leads.add(code[0]!);
+  };
+  for (let byte = 0; byte <= 0xff; byte++) learn(byte);
+  for (let lead = 0x81; charset.multiByte && lead <= 0xfe; lead++) {
+    if (characters.has(lead)) continue;
+    for (let trail = 0x40; trail <= 0xfe; trail++) {
+      learn(lead, trail);
+      if (charset.name === 'euc-jp' && lead > 0xa0 && trail > 0xa0) learn(EUC_JP_THREE_BYTE_LEAD, lead, trail);
+    }
+  }
+  return { characters, leads };
+}
+
+function buildTable(charset: Charset): Table {
+  const { source = charset.name, writable, reads = {}, writes = {} } = CORRECTIONS[charset.name] ?? {};
+  const { characters, leads } = readCharacters(charset, source);
+  for (const [code, text] of Object.entries(reads)) characters.set(Number(code), text);
+
+  const codes = new Map<number, number>();
+  for (const [code, text] of characters) {
+    const point = text.codePointAt(0)!;
+    if (String.fromCodePoint(point) !== text || (code > 0x7f && writable?.(code) === false)) continue;
+    const earlier = codes.get(point);
+    // Of two codes for one character, ASCII's wins, and otherwise the one that iconv-lite writes.
+    if (earlier !== undefined) {
+      if (earlier <= 0x7f || Number.parseInt(iconvLite().encode(text, source).toString('hex'), 16) !== code) continue;
+    }
+    codes.set(point, code);
+  }
+  for (const [text, code] of Object.entries(writes)) codes.set(text.codePointAt(0)!, code);
+  return { characters, codes, leads };
+}
+
+const tables = new Map<Charset, Table>();
+
+export function tableOf(charset: Charset): Table {
+  let table = tables.get(charset);
+  if (!table) tables.set(charset, (table = buildTable(charset)));
+  return table;
+}
+
+export type Repertoire = (codePoint: number) => boolean;
+
+/** Which code points a charset holds. Asking about ASCII builds no table. */
+export function repertoireOf(charset: Charset): Repertoire {
+  if (charset.form) return (point) => point < 0xd800 || point > 0xdfff;
+  if (charset.name === 'ascii') return (point) => point < 0x80;
+  let codes: Table['codes'] | undefined;
+  return (point) => (point < 0x80 && charset.asciiCompatible) || (codes ??= tableOf(charset).codes).has(point);
+}
+
+export function holds(repertoire: Repertoire, text: string): boolean {
+  for (const character of text) if (!repertoire(character.codePointAt(0)!)) return false;
+  return true;
+}
