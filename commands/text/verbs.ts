@@ -1,5 +1,31 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { POLICIES } from '../../src/text/fit/policy.ts';
+import { examples, lazily } from '../verb.ts';
 
 export function declareText(program: Command): void {
-  program.command('text');
+  const text = program.command('text').description('text encodings and consoles');
+
+  lazily(
+    text
+      .command('convert')
+      .description('convert text to another encoding, and say what could not be kept')
+      .argument('[file...]', 'the files to read; none, or -, is standard input')
+      .option('-f, --from <encoding>', "the input's encoding (default: by its byte-order mark, else utf-8)")
+      .option('-t, --to <encoding>', "the output's encoding (default: this console's)")
+      .option('-o, --output <file>', 'write to this file, which may be the input')
+      .addOption(
+        new Option('--unencodable <policy>', 'what to do with a character that the output encoding lacks')
+          .choices(POLICIES)
+          .default('translit'),
+      )
+      .addHelpText(
+        'after',
+        examples(
+          'devsonde text convert -f cp852 old.log',
+          'devsonde text convert -f cp1250 -t utf-8 notes.txt -o notes.txt',
+          'devsonde text convert -t cp437 --unencodable strict banner.txt',
+        ),
+      ),
+    () => import('./convert.ts'),
+  );
 }

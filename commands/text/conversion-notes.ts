@@ -1,0 +1,40 @@
+import { count } from '../../src/findings/wording.ts';
+import type { Replacement } from '../../src/text/fit/fitter.ts';
+import { nameCharacter } from '../../src/text/fit/substitute.ts';
+import { printable } from '../../src/text/printable.ts';
+import type { TranscodeReport } from '../../src/text/transcode.ts';
+
+const MOST_LISTED = 5;
+
+function describe({ character, replacement, count: times, line, column }: Replacement): string {
+  const fate = replacement === '' ? 'dropped' : `as "${replacement}"`;
+  const first = times > 1 ? `${times} times, first ` : '';
+  return `  ${nameCharacter(character)} ${fate}, ${first}at line ${line}, column ${column}`;
+}
+
+/** What one input lost on its way to `target`. Empty when it lost nothing. */
+export function conversionNotes(file: string, target: string, report: TranscodeReport): string {
+  const lines: string[] = [];
+  if (report.firstInvalid) {
+    const { encoding, offset, bytes } = report.firstInvalid;
+    const first = report.invalid > 1 ? 'the first ' : '';
+    lines.push(
+      `${file}: replaced ${count(report.invalid, `invalid ${encoding} sequence`)}, ${first}at byte offset ${offset} (${bytes}).`,
+      `  If the text is not in ${encoding}, name its encoding with -f.`,
+    );
+  }
+  // The marks left by invalid input have just been counted.
+  const replacements = report.replacements
+    .map((entry) => (entry.character === '\ufffd' ? { ...entry, count: entry.count - report.invalid } : entry))
+    .filter((entry) => entry.count > 0)
+    .sort((a, b) => b.count - a.count);
+  if (replacements.length > 0) {
+    const total = replacements.reduce((sum, entry) => sum + entry.count, 0);
+    const verb = replacements.every((entry) => entry.replacement === '') ? 'dropped' : 'replaced';
+    const unlisted = replacements.length - MOST_LISTED;
+    lines.push(`${file}: ${verb} ${count(total, 'character')} that ${target} cannot hold.`);
+    lines.push(...replacements.slice(0, MOST_LISTED).map(describe));
+    if (unlisted > 0) lines.push(`  and ${count(unlisted, 'other character')}`);
+  }
+  return lines.map((line) => `${printable(line)}\n`).join('');
+}
