@@ -1,1 +1,4 @@
 export * from '../findings/index.ts';
+export type { Exchange, Header, HttpRequest, HttpResponse } from './exchange.ts';
+export type { HttpFinding, HttpReport } from './findings.ts';
+export { type SendOptions, send } from './send.ts';

@@ -1,0 +1,37 @@
+import type { Fix } from '../../findings/finding.ts';
+import { shellWord } from '../../text/shell-word.ts';
+import { type Attempt, type Exchange, hostAndPort } from '../exchange.ts';
+
+export function advice(summary: string): Fix {
+  return { summary, risk: 'low', verified: false };
+}
+
+/** The same URL on the same port, with TLS turned on or off. */
+export function otherScheme({ url, connection }: Exchange, summary: string): Fix {
+  if (!connection || !URL.canParse(url)) return advice(summary);
+  const other = new URL(url);
+  other.protocol = connection.secure ? 'http:' : 'https:';
+  other.port = String(connection.port);
+  // The command is for finding out what the port speaks, and must not carry a password over plain HTTP.
+  other.username = '';
+  other.password = '';
+  return { ...advice(summary), command: `devsonde http ${shellWord(other.href)}` };
+}
+
+export function serverOf({ connection, url }: Exchange): string {
+  return connection ? hostAndPort(connection.host, connection.port) : url;
+}
+
+const MEANINGS: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'refused',
+  ETIMEDOUT: 'no answer',
+  EHOSTUNREACH: 'no route to the host',
+  ENETUNREACH: 'no route to the network',
+  EADDRNOTAVAIL: 'this machine cannot use the address',
+  EACCES: 'forbidden on this machine',
+  EPERM: 'forbidden on this machine',
+};
+
+export function describeAttempt({ address, port, code }: Attempt): string {
+  return `${hostAndPort(address, port)}: ${code}${MEANINGS[code] ? ` (${MEANINGS[code]})` : ''}`;
+}

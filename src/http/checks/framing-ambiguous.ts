@@ -1,0 +1,40 @@
+import type { Exchange, FramingFault } from '../exchange.ts';
+import type { HttpFinding } from '../findings.ts';
+import { type FaultWords, faultFindings } from './faults.ts';
+
+const WORDS: FaultWords<FramingFault> = {
+  'length-with-encoding': {
+    severity: 'error',
+    problem: 'has both Content-Length and Transfer-Encoding',
+    fix: 'Send only one of the two.',
+  },
+  'conflicting-lengths': {
+    severity: 'error',
+    problem: 'has Content-Length values that differ',
+    fix: 'Send Content-Length once.',
+  },
+  'repeated-length': {
+    severity: 'warning',
+    problem: 'gives its Content-Length more than once',
+    fix: 'Send Content-Length once.',
+  },
+  'bad-length': {
+    severity: 'error',
+    problem: 'has a Content-Length that is not a usable number',
+    fix: "Send the body's size in bytes, in digits only.",
+  },
+  'chunked-not-last': {
+    severity: 'error',
+    problem: 'has a Transfer-Encoding that does not end in chunked',
+    fix: 'List chunked last.',
+  },
+  'surplus-bytes': {
+    severity: 'error',
+    problem: 'goes on after its declared end',
+    fix: 'Count Content-Length in bytes, not characters, and send no body with 204, 304 or a reply to HEAD.',
+  },
+};
+
+export function framingAmbiguous(exchange: Exchange): HttpFinding[] {
+  return faultFindings(exchange, 'framing-ambiguous', WORDS);
+}

@@ -1,0 +1,199 @@
+// The plain data that every source ends in, and that every check and view starts from.
+
+/** Byte offsets into a message's `wire.bytes`. `end` is exclusive. Past the capture limit they point beyond it. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Names and values hold one character per byte (Latin-1), so that no byte is lost to a guessed charset. */
+export interface Header {
+  name: string;
+  /** Without the spaces around it, and with folded lines joined. */
+  value: string;
+  /** Where the value is. Absent when the message has no wire bytes. */
+  valueSpan?: Span;
+  masked?: true;
+}
+
+/** The content, without chunk framing and still in its Content-Encoding. */
+export interface Body {
+  /** Shorter than `size` when the capture limit was reached. */
+  bytes: Buffer;
+  size: number;
+}
+
+/** What marks the end of a body. After `unknown`, the rest of the connection could not be told apart from it. */
+export type Framing = 'none' | 'length' | 'chunked' | 'close' | 'unknown';
+
+export type SyntaxFault =
+  | 'not-http'
+  | 'bad-start-line'
+  | 'bare-line-feed'
+  | 'bad-header-name'
+  | 'missing-colon'
+  | 'folded-header'
+  | 'control-in-value'
+  | 'bad-chunk-size'
+  | 'bad-chunk-end'
+  | 'head-too-large';
+
+export type FramingFault =
+  | 'length-with-encoding'
+  | 'conflicting-lengths'
+  | 'repeated-length'
+  | 'bad-length'
+  | 'chunked-not-last'
+  | 'surplus-bytes';
+
+export interface Fault<Kind = SyntaxFault | FramingFault> {
+  kind: Kind;
+  span: Span;
+}
+
+/** An HTTP/1 message as it crossed the socket. */
+export interface Wire {
+  /** The whole head, then as much as the capture limit allows. Empty until the message has ended. */
+  bytes: Buffer;
+  size: number;
+  /** Where the head ends, its empty line included. */
+  headSize: number;
+  /** Absent until the head is complete. */
+  framing?: Framing;
+  /** The Content-Length, when that is the framing. */
+  declaredSize?: number;
+  /** The parts of `bytes` that make up the body. */
+  bodySpans: Span[];
+  faults: Fault[];
+}
+
+interface MessageParts {
+  /** Such as `HTTP/1.1` or `HTTP/2`. Empty when the bytes were not HTTP. */
+  version: string;
+  /** In order, with duplicates. */
+  headers: Header[];
+  trailers: Header[];
+  body: Body;
+  /** Whether the message was seen to its end. */
+  complete: boolean;
+  /** Absent when the message was not seen as bytes: HTTP/2, or a browser's HAR. */
+  wire?: Wire;
+}
+
+export interface HttpRequest extends MessageParts {
+  method: string;
+  target: string;
+}
+
+export interface HttpResponse extends MessageParts {
+  /** 0 when the reply has no readable status. */
+  status: number;
+  reason: string;
+}
+
+export type Message = HttpRequest | HttpResponse;
+export type Side = 'request' | 'response';
+
+export interface Address {
+  address: string;
+  port: number;
+}
+
+export interface Certificate {
+  subject: string;
+  issuer: string;
+  /** The host names and addresses that it is for. */
+  names: string[];
+  /** ISO 8601. */
+  validFrom: string;
+  validTo: string;
+  fingerprint256: string;
+}
+
+export interface TlsFacts {
+  version: string;
+  cipher: string;
+  alpn?: string;
+  /** The server's own certificate first. */
+  chain: Certificate[];
+  /** Why the certificate did not verify, such as `CERT_HAS_EXPIRED`. */
+  verifyError?: string;
+}
+
+export interface Connection {
+  id: string;
+  host: string;
+  port: number;
+  secure: boolean;
+  /** The id of the connection whose CONNECT tunnel carries this one. */
+  via?: string;
+  local?: Address;
+  remote?: Address;
+  tls?: TlsFacts;
+  /** How long the connection had been quiet before this exchange. Present only when it was reused. */
+  idleMs?: number;
+}
+
+export type Phase = 'dns' | 'connect' | 'tls' | 'send' | 'wait' | 'download';
+
+/** Milliseconds in each phase. One that did not finish, or that a reused connection skipped, is absent. */
+export type Timings = Partial<Record<Phase | 'total', number>>;
+
+export interface Attempt extends Address {
+  code: string;
+}
+
+export type FailureCause =
+  /** `attempts` has every address that was tried, when no connection was made. */
+  | { kind: 'error'; code: string; message: string; attempts?: Attempt[] }
+  | { kind: 'timeout'; afterMs: number; attempts?: Attempt[] }
+  /** The server closed the connection in good order, but too early. */
+  | { kind: 'closed' }
+  /** The client gave up, or the capture ended. */
+  | { kind: 'aborted' };
+
+export type Failure = FailureCause & { phase: Phase };
+
+export interface Exchange {
+  /** Counts from 1, in the order in which exchanges began. */
+  id: number;
+  source: 'client' | 'tap' | 'proxy' | 'har';
+  /** `wire`: read from the socket's bytes. `decoded`: reported by something else, so messages have no `wire`. */
+  fidelity: 'wire' | 'decoded';
+  /** What was asked for, even if it was never sent. Empty when that is not known. */
+  method: string;
+  url: string;
+  /** Milliseconds since 1970. */
+  startedAt: number;
+  connection?: Connection;
+  /** Absent when nothing was sent. */
+  request?: HttpRequest;
+  /** The 1xx replies before the final one. */
+  interim: HttpResponse[];
+  response?: HttpResponse;
+  /** Set when the connection stopped being HTTP after this exchange: a 101, or an accepted CONNECT. */
+  tunnel?: true;
+  timings: Timings;
+  failure?: Failure;
+  /** What the HTTP client said when it refused a reply that was read here all the same. */
+  rejection?: string;
+}
+
+/** The headers with this lower-case name, in order. Stray spaces around a name do not hide it. */
+export function headersNamed(headers: readonly Header[], name: string): Header[] {
+  return headers.filter((header) => header.name.trim().toLowerCase() === name);
+}
+
+/** Every message of an exchange: the request, then the replies in order. */
+export function messagesOf({ request, interim, response }: Exchange): Message[] {
+  return [...(request ? [request] : []), ...interim, ...(response ? [response] : [])];
+}
+
+export function sideOf(message: Message): Side {
+  return 'status' in message ? 'response' : 'request';
+}
+
+/** `host:port`, with brackets around an IPv6 address. */
+export function hostAndPort(host: string, port: number): string {
+  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+}
