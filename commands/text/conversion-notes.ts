@@ -1,19 +1,22 @@
 import { count } from '../../src/findings/wording.ts';
+import { charsetNamed } from '../../src/text/charsets/registry.ts';
+import { holds, type Repertoire, repertoireOf } from '../../src/text/charsets/table.ts';
 import type { Replacement } from '../../src/text/fit/fitter.ts';
 import { nameCharacter } from '../../src/text/fit/substitute.ts';
 import { printable } from '../../src/text/printable.ts';
 import type { TranscodeReport } from '../../src/text/transcode.ts';
+import type { Channel } from '../output/terminal.ts';
 
 const MOST_LISTED = 5;
 
-function describe({ character, replacement, count: times, line, column }: Replacement): string {
+function describe({ character, replacement, count: times, line, column }: Replacement, shown: Repertoire): string {
   const fate = replacement === '' ? 'dropped' : `as "${replacement}"`;
   const first = times > 1 ? `${times} times, first ` : '';
-  return `  ${nameCharacter(character)} ${fate}, ${first}at line ${line}, column ${column}`;
+  return `  ${nameCharacter(character, holds(shown, character))} ${fate}, ${first}at line ${line}, column ${column}`;
 }
 
 /** What one input lost on its way to `target`. Empty when it lost nothing. */
-export function conversionNotes(file: string, target: string, report: TranscodeReport): string {
+export function conversionNotes(file: string, target: string, report: TranscodeReport, err: Channel): string {
   const lines: string[] = [];
   if (report.firstInvalid) {
     const { encoding, offset, bytes } = report.firstInvalid;
@@ -33,7 +36,9 @@ export function conversionNotes(file: string, target: string, report: TranscodeR
     const verb = replacements.every((entry) => entry.replacement === '') ? 'dropped' : 'replaced';
     const unlisted = replacements.length - MOST_LISTED;
     lines.push(`${file}: ${verb} ${count(total, 'character')} that ${target} cannot hold.`);
-    lines.push(...replacements.slice(0, MOST_LISTED).map(describe));
+    // A character that standard error lacks too would be transliterated there, and read as `"z" as "z"`.
+    const shown = repertoireOf(charsetNamed(err.encoding().repertoire));
+    lines.push(...replacements.slice(0, MOST_LISTED).map((entry) => describe(entry, shown)));
     if (unlisted > 0) lines.push(`  and ${count(unlisted, 'other character')}`);
   }
   return lines.map((line) => `${printable(line)}\n`).join('');

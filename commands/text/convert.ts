@@ -91,7 +91,7 @@ export async function run({ args, options, terminal }: Invocation<[string[]], Co
           await deliver();
           if (out.closed.aborted) return EXIT.clean;
         }
-        notes += conversionNotes(job.file, repertoire.name, transcoder.end());
+        notes += conversionNotes(job.file, repertoire.name, transcoder.end(), err);
       } finally {
         // Under strict this is the text before the fault, so the output does not depend on the size of the reads.
         await deliver();

@@ -25,9 +25,11 @@ interface TranscoderOptions extends FitOptions {
 /** Decodes one input and fits it to a repertoire. `emit` gets text that is ready for an encoder. */
 export function createTranscoder(options: TranscoderOptions, emit: (text: string) => void): Transcoder {
   const fitter = createFitter(options.repertoire, options, emit);
+  // A decoder gives only well-formed text, all of which a Unicode target holds.
+  const pass = options.repertoire.form ? emit : (text: string): void => fitter.write(text);
   const damage: Omit<TranscodeReport, keyof Losses> = { invalid: 0 };
   const decoder = createDecoder(options.from, {
-    text: (text) => fitter.write(text),
+    text: pass,
     invalid(sequence) {
       if (options.unencodable === 'strict') {
         fitter.end();
@@ -39,7 +41,7 @@ export function createTranscoder(options: TranscoderOptions, emit: (text: string
       }
       damage.invalid++;
       damage.firstInvalid ??= sequence;
-      fitter.write('\ufffd');
+      pass('\ufffd');
     },
   });
   return {

@@ -13,6 +13,11 @@ test('replaces what cp852 cannot hold, and says so', async () => {
   expect(stderr).toContain('replaced 9 characters that cp852 cannot hold');
 });
 
+test('a character that the console lacks too is named by its number', async () => {
+  const { stderr } = await convert('--console-encoding ascii', { input: 'ż' });
+  expect(stderr).toContain('  U+017C as "z", at line 1, column 1');
+});
+
 test('joins files and standard input under one byte-order mark', async () => {
   const cwd = scratch({ a: '\ufeffa', b: Buffer.from('\ufeffb', 'utf16le') });
   const { bytes, stderr } = await convert('-t utf-16 a - b', { cwd, input: 'ż' });

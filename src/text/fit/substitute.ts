@@ -30,9 +30,9 @@ function hexOf(character: string): string {
 }
 
 /** `"ż" (U+017C)`, or the number alone for a character that cannot be seen. */
-export function nameCharacter(character: string): string {
+export function nameCharacter(character: string, showable = true): string {
   const number = `U+${hexOf(character).toUpperCase()}`;
-  return /[\p{L}\p{N}\p{P}\p{S}]/u.test(character) ? `"${character}" (${number})` : number;
+  return showable && /[\p{L}\p{N}\p{P}\p{S}]/u.test(character) ? `"${character}" (${number})` : number;
 }
 
 /** What a policy writes for one code point that the repertoire lacks. The result always fits. */
