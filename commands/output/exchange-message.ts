@@ -5,6 +5,7 @@ import { type Header, headersNamed, type Message, type Wire } from '../../src/ht
 import { printable, printableBlock } from '../../src/text/printable.ts';
 import type { Style } from './style.ts';
 
+const BODY_SHOWN = 1024 * 1024;
 const SURPLUS_SHOWN = 200;
 
 /** Takes one character per byte. UTF-8 is shown as text, and other high bytes as escapes. */
@@ -48,11 +49,12 @@ function decodedHead(message: Message, mark: string, style: Style): string[] {
 }
 
 function bodyText({ body, complete }: Message): string | undefined {
-  if (body.bytes.includes(0)) return undefined;
+  const bytes = body.bytes.subarray(0, BODY_SHOWN);
+  if (bytes.includes(0)) return undefined;
   try {
     // A body that was cut may end in the middle of a character.
-    const stream = !complete || body.bytes.length < body.size;
-    return new TextDecoder('utf-8', { fatal: true }).decode(body.bytes, { stream });
+    const stream = !complete || bytes.length < body.size;
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream });
   } catch {
     return undefined;
   }
@@ -69,6 +71,9 @@ function bodyLines(message: Message, style: Style): string[] {
   return [
     '',
     text === undefined ? style.dim(summary) : printableBlock(text).replace(/\n$/, ''),
+    ...(text !== undefined && bytes.length > BODY_SHOWN
+      ? [style.yellow('[only the first 1 MiB is shown; --format json has more]')]
+      : []),
     ...(bytes.length < size
       ? [style.yellow(`[capture limit: only the first ${bytes.length} of ${size} bytes were kept]`)]
       : []),
