@@ -1,0 +1,53 @@
+// What the checks on unmet requirements share.
+import type { Fix } from '../../../findings/finding.ts';
+import type { ConflictEvidence } from '../findings.ts';
+import type { Edge, Graph, Package } from '../graph.ts';
+import { overrideSnippet } from '../overrides/snippet.ts';
+import { installCommand } from '../project/manager.ts';
+import { gapWords, requirementsOf, riskOf } from '../requirement.ts';
+import { rangeOf } from '../specifier.ts';
+import { gapTo, lowestCommonVersion, widestGap } from '../versions.ts';
+
+export function rangesOf(edges: readonly Edge[]): string[] {
+  return edges.flatMap(({ effective }) => rangeOf(effective) ?? []);
+}
+
+export function conflictEvidence(unmet: readonly Edge[], found: Package | undefined): ConflictEvidence {
+  const met = found?.edgesIn.filter(({ fault, kind }) => fault === undefined && kind !== 'workspace') ?? [];
+  return {
+    found: found?.version ?? null,
+    unmet: requirementsOf(unmet),
+    met: requirementsOf(met),
+    commonVersion: lowestCommonVersion(rangesOf([...unmet, ...met])) ?? null,
+  };
+}
+
+export function relockFix({ project }: Graph, summary: string): Fix {
+  return { summary, risk: 'low', verified: false, command: installCommand(project.manager) };
+}
+
+/** An override that makes dependents take a copy that is already there. The project's own ranges are edited instead. */
+export function redirectFix(graph: Graph, edges: readonly Edge[], target: Package, lead: string): Fix[] {
+  const foreign = edges.filter(({ from }) => !from.manifest);
+  const name = foreign[0]?.name;
+  if (name === undefined) return [];
+  const gap = widestGap(foreign.map(({ declared }) => gapTo(target.version, rangeOf(declared) ?? '*')));
+  const dependents = [...new Set(foreign.map(({ from }) => from.name))];
+  const isRootCopy = graph.workspaces[0]?.edgesOut.get(name)?.to === target;
+  // Past a few dependents one rule for all is easier to keep, unless it would also catch the users of other copies.
+  const forAll =
+    dependents.length > 4 && graph.edges.every((edge) => edge.name !== name || edge.to?.version === target.version);
+  const caution = gap ? ` That is ${gapWords(gap)} than ${dependents.length > 1 ? 'one of them' : 'it'} supports` : '';
+  return [
+    {
+      summary: `${lead}${caution}${gap && riskOf(gap) !== 'low' ? ', so test it' : ''}${gap ? '.' : ''}`,
+      risk: riskOf(gap),
+      verified: false,
+      snippet: overrideSnippet({
+        name,
+        version: isRootCopy ? `$${name}` : target.version,
+        dependents: forAll ? [] : dependents,
+      }),
+    },
+  ];
+}

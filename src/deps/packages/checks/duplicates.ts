@@ -1,0 +1,116 @@
+import type { Fix } from '../../../findings/finding.ts';
+import { list } from '../../../findings/wording.ts';
+import { groupBy } from '../../group-by.ts';
+import type { DuplicateEvidence, PackageFinding } from '../findings.ts';
+import type { Edge, Graph, Package } from '../graph.ts';
+import { overrideSnippet } from '../overrides/snippet.ts';
+import { dedupeCommand } from '../project/manager.ts';
+import {
+  capitalised,
+  describe,
+  gapWords,
+  locateEdge,
+  nameOf,
+  rangeWords,
+  requirementsOf,
+  riskOf,
+} from '../requirement.ts';
+import { rangeOf } from '../specifier.ts';
+import { compareVersions, gapTo, lowestCommonVersion, satisfies, widestGap } from '../versions.ts';
+import { rangesOf } from './conflict.ts';
+import { type Clash, singletonFinder } from './singletons.ts';
+
+function evidenceOf(edges: readonly Edge[]): DuplicateEvidence {
+  const versions = [...groupBy(edges, ({ to }) => to?.version ?? '')]
+    .sort(([a], [b]) => compareVersions(b, a))
+    .map(([version, group]) => ({ version, requirements: requirementsOf(group) }));
+  const ranges = [...new Set(rangesOf(edges))];
+  const suitsAll = versions.find(({ version }) => ranges.every((range) => satisfies(version, range)));
+  const own = versions.find(({ requirements }) => requirements.some(({ dependent }) => dependent.workspace));
+  const target = (suitsAll ?? own ?? versions[0])?.version ?? '';
+  const forced = versions
+    .flatMap(({ version, requirements }) => (suitsAll || version === target ? [] : requirements))
+    .flatMap((requirement) => {
+      const gap = gapTo(target, rangeOf(requirement.effective ?? undefined) ?? '*');
+      return gap ? [{ ...requirement, gap }] : [];
+    });
+  return { versions, target, forced, commonVersion: suitsAll ? target : (lowestCommonVersion(ranges) ?? null) };
+}
+
+function versionLines({ versions }: DuplicateEvidence): string[] {
+  return versions.map(({ version, requirements }) => {
+    const askers = requirements.slice(0, 3).map((asker) => `${nameOf(asker.dependent)} (${rangeWords(asker)})`);
+    const more = requirements.length > 3 ? [`${requirements.length - 3} more`] : [];
+    return `${version} for ${list([...askers, ...more])}`;
+  });
+}
+
+function redirectAll({ workspaces: [root] }: Graph, name: string, { target, forced }: DuplicateEvidence): Fix {
+  const gap = widestGap(forced.map((requirement) => requirement.gap ?? undefined));
+  const who = list(forced.map(({ dependent }) => nameOf(dependent)));
+  const cost = gap ? ` That forces ${who} out of range (${forced.length > 1 ? 'at worst ' : ''}${gapWords(gap)}).` : '';
+  const direct = root?.edgesOut.get(name);
+  const first = direct && direct.to?.version !== target ? ` Set your own range to ${target} first.` : '';
+  return {
+    summary: `Redirect every dependent to ${target} with an override.${cost}${first}`,
+    risk: riskOf(gap),
+    verified: false,
+    snippet: overrideSnippet({ name, version: direct ? `$${name}` : target, dependents: [] }),
+  };
+}
+
+function fixesFor(graph: Graph, name: string, evidence: DuplicateEvidence, clash: Clash | undefined): Fix[] {
+  const { target, forced, commonVersion } = evidence;
+  if (forced.length === 0) {
+    const command = dedupeCommand(graph.project.manager);
+    const dedupe: Fix = { summary: `Let them all share ${target}.`, risk: 'low', verified: false, command };
+    return clash ? [dedupe, redirectAll(graph, name, evidence)] : [dedupe];
+  }
+  const lagging = list([...new Set(forced.map(({ dependent }) => dependent.name))]);
+  const summary =
+    commonVersion === null
+      ? `Move to a release of ${lagging} that accepts ${name} ${target}, if there is one.`
+      : `Lock a release of ${name} that every range admits, if there is one; the lowest such number is ${commonVersion}.`;
+  return [{ summary, risk: 'low', verified: false }, redirectAll(graph, name, evidence)];
+}
+
+function duplicate(graph: Graph, name: string, edges: readonly Edge[], clash: Clash | undefined): PackageFinding {
+  const evidence = evidenceOf(clash?.edges ?? edges);
+  const { versions, target, forced, commonVersion } = evidence;
+  const all = list(versions.map(({ version }) => version));
+  const none = commonVersion === null ? 'no version satisfies' : 'none of these satisfies';
+  const outlook = `${forced.length === 0 ? `${target} satisfies` : none} every dependent`;
+  const common = { subject: name, details: versionLines(evidence), fixes: fixesFor(graph, name, evidence, clash) };
+  if (!clash) {
+    const code = forced.length === 0 ? 'duplicate-avoidable' : 'duplicate-unavoidable';
+    return { code, severity: 'info', message: `${name} is there as ${all}; ${outlook}.`, ...common, evidence };
+  }
+  const stray = clash.edges.find(({ to }) => to?.version !== target);
+  const who = capitalised(list(clash.workspaces.map(describe), 3));
+  return {
+    code: 'duplicate-singleton',
+    severity: clash.likelyBug ? 'warning' : 'info',
+    message: `${who} can load ${name} ${all}, and ${clash.harm}; ${outlook}.`,
+    ...common,
+    location: stray && locateEdge(stray),
+    evidence: { ...evidence, reason: clash.reason, workspaces: clash.workspaces.map(({ folder }) => folder || '.') },
+  };
+}
+
+/** An alias asks for a second version on purpose, a bundled copy cannot be shared, and a bad edge is told elsewhere. */
+function sharableEdges(copy: Package): Edge[] {
+  if (copy.sealed) return [];
+  return copy.edgesIn.filter(({ name, kind, fault }) => name === copy.name && kind !== 'workspace' && !fault);
+}
+
+export function checkDuplicates(graph: Graph): PackageFinding[] {
+  const findClash = singletonFinder(graph, []);
+  const findings: PackageFinding[] = [];
+  for (const [name, copies] of groupBy(graph.packages, (copy) => copy.name)) {
+    if (copies.length < 2) continue;
+    const edges = copies.flatMap(sharableEdges);
+    if (edges.every(({ to }) => to?.version === edges[0]?.to?.version)) continue;
+    findings.push(duplicate(graph, name, edges, findClash(name, edges)));
+  }
+  return findings;
+}

@@ -1,0 +1,121 @@
+// Which duplicated packages must be loaded only once, and who reaches two versions of them.
+import type { SingletonEvidence } from '../findings.ts';
+import { type Edge, type Graph, isPeer, type Package } from '../graph.ts';
+
+const HOOKS = 'two copies break hooks and context';
+const STATE = 'two copies do not share their state';
+const CLASSES = "two copies do not recognise each other's objects";
+
+/** Each with the harm that a second copy does. */
+const KNOWN: ReadonlyMap<string, string> = new Map([
+  ...['react', 'react-dom', 'react-native', 'preact', 'solid-js'].map((name) => [name, HOOKS] as const),
+  ...['@types/react', '@types/react-dom'].map((name) => [name, 'two copies give clashing JSX types'] as const),
+  ...[
+    'vue',
+    'vue-router',
+    'pinia',
+    'svelte',
+    '@angular/core',
+    '@angular/common',
+    'zone.js',
+    'styled-components',
+    '@emotion/react',
+    'react-router',
+
+    '@tanstack/react-query',
+    '@apollo/client',
+    'mobx',
+    '@nestjs/core',
+    '@nestjs/common',
+  ].map((name) => [name, STATE] as const),
+  ...['graphql', 'yjs', 'three', '@codemirror/state', '@codemirror/view', 'prosemirror-model', 'prosemirror-state'].map(
+    (name) => [name, CLASSES] as const,
+  ),
+]);
+
+export interface Clash extends Pick<SingletonEvidence, 'reason'> {
+  harm: string;
+  workspaces: Package[];
+  /** The edges by which those workspaces reach the package. */
+  edges: Edge[];
+  /** False for a package that merely is somebody's peer, when nothing suggests that its copies meet. */
+  likelyBug: boolean;
+}
+
+/** For each package, a bit for each workspace that can load it. */
+function reachOf({ workspaces }: Graph, withDev: boolean): Map<Package, bigint> {
+  const reach = new Map<Package, bigint>();
+  const pending = new Set<Package>();
+  const spread = (from: Package, bits: bigint, dev: boolean): void => {
+    for (const { to, kind } of from.edgesOut.values()) {
+      if (!to || kind === 'workspace' || (kind === 'dev' && !dev)) continue;
+      const before = reach.get(to) ?? 0n;
+      if ((before | bits) === before) continue;
+      reach.set(to, before | bits);
+      pending.add(to);
+    }
+  };
+  for (const [index, workspace] of workspaces.entries()) spread(workspace, 1n << BigInt(index), withDev);
+  for (const from of pending) {
+    pending.delete(from);
+    spread(from, reach.get(from) ?? 0n, false);
+  }
+  return reach;
+}
+
+export function singletonFinder(
+  graph: Graph,
+  listed: readonly string[],
+): (name: string, edges: Edge[]) => Clash | undefined {
+  const ownBit = new Map(graph.workspaces.map((workspace, index) => [workspace, 1n << BigInt(index)]));
+  const reaches: { dev?: Map<Package, bigint>; prod?: Map<Package, bigint> } = {};
+
+  function usersOf({ from, kind }: Edge, withDev: boolean): bigint {
+    const own = ownBit.get(from) ?? 0n;
+    if (kind === 'dev') return withDev ? own : 0n;
+    const reach = (reaches[withDev ? 'dev' : 'prod'] ??= reachOf(graph, withDev));
+    return own | (reach.get(from) ?? 0n);
+  }
+
+  function reachingTwo(edges: readonly Edge[], withDev: boolean): bigint {
+    const byVersion = new Map<string | undefined, bigint>();
+    for (const edge of edges) {
+      byVersion.set(edge.to?.version, (byVersion.get(edge.to?.version) ?? 0n) | usersOf(edge, withDev));
+    }
+    let once = 0n;
+    let twice = 0n;
+    for (const users of byVersion.values()) {
+      twice |= once & users;
+      once |= users;
+    }
+    return twice;
+  }
+
+  /** A workspace uses the package with a plug-in for it, and ships a second version too. */
+  function splitsPlugins(name: string, edges: readonly Edge[]): boolean {
+    const hosts = edges.filter(({ from, kind }) => from.manifest && kind !== 'dev');
+    const hasPlugin = ({ from }: Edge): boolean =>
+      [...from.edgesOut.values()].some(({ to, kind }) => kind !== 'dev' && to?.edgesOut.get(name)?.kind === 'peer');
+    return hosts.some((edge) => hasPlugin(edge) && (reachingTwo(edges, false) & (ownBit.get(edge.from) ?? 0n)) !== 0n);
+  }
+
+  return (name, edges) => {
+    const reason = listed.includes(name)
+      ? 'listed'
+      : KNOWN.has(name)
+        ? 'known'
+        : edges.some(isPeer)
+          ? 'peer'
+          : undefined;
+    const twice = reason ? reachingTwo(edges, true) : 0n;
+    if (!reason || twice === 0n) return undefined;
+    const harms = { listed: 'package.json lists it as a singleton', peer: 'others take it as a peer', known: '' };
+    return {
+      reason,
+      harm: KNOWN.get(name) ?? harms[reason],
+      workspaces: graph.workspaces.filter((workspace) => ((ownBit.get(workspace) ?? 0n) & twice) !== 0n),
+      edges: edges.filter((edge) => (usersOf(edge, true) & twice) !== 0n),
+      likelyBug: reason !== 'peer' || splitsPlugins(name, edges),
+    };
+  };
+}

@@ -1,0 +1,85 @@
+import type { Finding, Location } from '../../findings/finding.ts';
+import type { DependencyKind } from './project/manifest.ts';
+import type { Gap } from './versions.ts';
+
+export interface PackageId {
+  name: string;
+  version: string;
+  /** The folder of a workspace; `.` for the root. */
+  workspace?: string;
+}
+
+export interface RuleId {
+  /** Such as `react-day-picker > react`. */
+  label: string;
+  value: string;
+  location: Location;
+}
+
+/** Who asks for a package, and what they got. */
+export interface Requirement {
+  dependent: PackageId;
+  kind: DependencyKind | 'workspace';
+  /** The name that the dependent uses, when it is not the package's own. */
+  alias?: string;
+  /** Null when the lockfile does not record it. */
+  declared: string | null;
+  /** The range after overrides. */
+  effective: string | null;
+  rule?: RuleId;
+  /** The version that it got; null when it got none. */
+  resolved: string | null;
+  satisfied: boolean;
+}
+
+/** The requirements on one package, and whether a single version could meet them all. */
+export interface ConflictEvidence {
+  /** The version that is there; null when none is. */
+  found: string | null;
+  unmet: Requirement[];
+  met: Requirement[];
+  /** The lowest version number that all of them admit. It may never have been published. */
+  commonVersion: string | null;
+}
+
+export interface StaleEvidence {
+  /** A null stands for an absent dependency. */
+  differences: { name: string; declared: string | null; locked: string | null; lockedVersion: string | null }[];
+}
+
+export interface ForcedRequirement extends Requirement {
+  gap: Gap | null;
+}
+
+export interface DuplicateEvidence {
+  versions: { version: string; requirements: Requirement[] }[];
+  /** The version to settle on. */
+  target: string;
+  /** Those whose range leaves `target` out. */
+  forced: ForcedRequirement[];
+  /** The lowest version number that all dependents admit. It may never have been published. */
+  commonVersion: string | null;
+}
+
+export interface SingletonEvidence extends DuplicateEvidence {
+  reason: 'known' | 'listed' | 'peer';
+  /** The workspaces that reach more than one version. */
+  workspaces: string[];
+}
+
+export interface OverrideEvidence {
+  rule: RuleId;
+  /** The requirements that the finding is about. */
+  requirements: Requirement[];
+}
+
+export type PackageFinding =
+  | Finding<'peer-conflict', ConflictEvidence>
+  | Finding<'peer-missing', ConflictEvidence>
+  | Finding<'range-unsatisfied', ConflictEvidence>
+  | Finding<'dependency-missing', ConflictEvidence>
+  | Finding<'lockfile-stale', StaleEvidence>
+  | Finding<'duplicate-singleton', SingletonEvidence>
+  | Finding<'duplicate-avoidable', DuplicateEvidence>
+  | Finding<'duplicate-unavoidable', DuplicateEvidence>
+  | Finding<'override-not-applied', OverrideEvidence>;
