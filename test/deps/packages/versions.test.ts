@@ -24,7 +24,7 @@ const range = fc.array(alternative, { minLength: 1, maxLength: 3 }).map((parts) 
 const everyRelease = Array.from({ length: 125 }, (_, n) => `${Math.floor(n / 25)}.${Math.floor(n / 5) % 5}.${n % 5}`);
 
 test('satisfies agrees with semver', () => {
-  const agrees = (v, r) => expect(satisfies(v, r)).toBe(semver.satisfies(v, r, true));
+  const agrees = (v, r) => satisfies(v, r) === semver.satisfies(v, r, true);
   fc.assert(fc.property(version, range, agrees), { seed: 1, numRuns: 10_000 });
 });
 
