@@ -1,8 +1,8 @@
 // Bundles the command and the library into dist/. A few chunks start much faster than a file per module.
 // Whatever is in `dependencies` stays outside the bundle; anything else that is imported goes in, with its licence.
 import { chmod, readdir, readFile, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { build } from 'esbuild';
+import { join, relative } from 'node:path';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 
 interface Manifest {
   name: string;
@@ -21,37 +21,77 @@ async function licenceNotice(folder: string): Promise<string> {
   return `${name} ${version}\n\n${(await readFile(join(folder, file), 'utf8')).trim()}\n`;
 }
 
+// Commander loads child_process, and with it net and dgram, for a feature that devsonde does not use.
+const lazyChildProcess: Plugin = {
+  name: 'lazy-child-process',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.includes('commander') ? { path: 'child-process', namespace: 'lazy' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'lazy' }, () => ({
+      contents: "exports.spawn = (...args) => process.getBuiltinModule('child_process').spawn(...args);",
+    }));
+  },
+};
+
+const entryPoints: Record<string, string> = {
+  index: 'src/index.ts',
+  deps: 'src/deps/index.ts',
+  http: 'src/http/index.ts',
+  text: 'src/text/index.ts',
+};
+
+/** Leaves what the launcher imports lazily out of it, and has that built as ES modules beside the library. */
+const verbsAsEntryPoints: Plugin = {
+  name: 'verbs-as-entry-points',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      if (kind !== 'dynamic-import') return undefined;
+      const source = relative('.', join(resolveDir, path));
+      const name = source.replace(/\.tsx?$/, '').replace(/[\\/]/g, '-');
+      entryPoints[name] = source;
+      return { path: `./${name}.js`, external: true };
+    });
+  },
+};
+
 const manifest = await readManifest('.');
 await rm('dist', { recursive: true, force: true });
 
-const { metafile } = await build({
-  entryPoints: {
-    cli: 'commands/cli.ts',
-    index: 'src/index.ts',
-    deps: 'src/deps/index.ts',
-    http: 'src/http/index.ts',
-    text: 'src/text/index.ts',
-  },
-  outdir: 'dist',
-  chunkNames: 'chunk-[name]-[hash]',
+const shared = {
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20.19',
   external: Object.keys(manifest.dependencies),
   define: { DEVSONDE_VERSION: JSON.stringify(manifest.version) },
-  // Bundled CommonJS calls require() for Node's own modules.
-  banner: {
-    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
-  },
+  minifyWhitespace: true,
+  minifySyntax: true,
   metafile: true,
   logLevel: 'warning',
-});
-await chmod('dist/cli.js', 0o755);
+} satisfies BuildOptions;
 
-const bundled = new Set(
-  Object.keys(metafile.inputs).flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
-);
+// The argument parser is one CommonJS file, since starting the ES module loader is a third of what --help costs.
+const launcher = await build({
+  ...shared,
+  entryPoints: ['commands/cli.ts'],
+  outfile: 'dist/cli.cjs',
+  format: 'cjs',
+
+  plugins: [lazyChildProcess, verbsAsEntryPoints],
+});
+await chmod('dist/cli.cjs', 0o755);
+
+const modules = await build({
+  ...shared,
+  entryPoints,
+  outdir: 'dist',
+  splitting: true,
+  format: 'esm',
+  // Bundled CommonJS calls require() for Node's own modules.
+  banner: { js: 'const require = process.getBuiltinModule;' },
+});
+
+const inputs = [launcher, modules].flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const bundled = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
 const notices = await Promise.all([...bundled].sort().map(licenceNotice));
 await writeFile('dist/THIRD-PARTY-NOTICES.txt', notices.join(`\n${'-'.repeat(79)}\n\n`));

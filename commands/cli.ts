@@ -4,7 +4,8 @@ import { Command, CommanderError } from 'commander';
 import { declareDeps } from './deps/verbs.ts';
 import { declareHttp } from './http/verbs.ts';
 import { declareText } from './text/verbs.ts';
-import { EXIT, examples, formatOptions, lazily, showParserOutput } from './verb.ts';
+import { examples, formatOptions, lazily, showParserOutput } from './declare.ts';
+import { EXIT } from './verb.ts';
 
 declare const DEVSONDE_VERSION: string;
 
@@ -42,10 +43,14 @@ lazily(
   () => import('./explain.ts'),
 );
 
-try {
-  await program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, '--help']);
-} catch (error) {
-  if (!(error instanceof CommanderError)) throw error;
-  process.exitCode = error.exitCode === 0 ? EXIT.clean : EXIT.failed;
-  await showParserOutput(parserOutput, program.opts());
+async function main(argv: string[]): Promise<void> {
+  try {
+    await program.parseAsync(argv.length > 2 ? argv : [...argv, '--help']);
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    process.exitCode = error.exitCode === 0 ? EXIT.clean : EXIT.failed;
+    await showParserOutput(parserOutput, program.opts());
+  }
 }
+
+void main(process.argv);

@@ -1,7 +1,6 @@
-// What the declarations of all verbs share. It is loaded for --help, so it imports nothing from src/ but types.
-import { type Command, Option } from 'commander';
+// What a verb is given, and what it gives back.
 import type { FailOn } from '../src/findings/severity.ts';
-import type { ConsoleOptions, Terminal } from './output/terminal.ts';
+import type { Terminal } from './output/terminal.ts';
 
 export const EXIT = { clean: 0, findings: 1, failed: 2 } as const;
 
@@ -24,50 +23,4 @@ export interface Invocation<Args extends unknown[], Options> {
 export interface Verb {
   /** Resolves to the exit code. A `DevsondeError` becomes one message and exit 2. */
   run(invocation: Invocation<never, never>): Promise<number> | number;
-}
-
-export function examples(...lines: string[]): string {
-  return `\n${lines.length === 1 ? 'Example' : 'Examples'}:\n${lines.map((line) => `  ${line}`).join('\n')}`;
-}
-
-export function formatOption(formats: readonly string[] = ['text', 'json']): Option {
-  return new Option('--format <format>', 'how to write the result').choices(formats).default('text');
-}
-
-export function failOnOption(fallback: FailOn = 'error'): Option {
-  return new Option('--fail-on <severity>', 'exit 1 when a finding is at least this severe')
-    .choices(['error', 'warning', 'info', 'never'])
-    .default(fallback);
-}
-
-/** Adds `--format` and its shorthand `--json`. */
-export function formatOptions(command: Command, formats?: readonly string[]): Command {
-  return command
-    .addOption(formatOption(formats))
-    .addOption(new Option('--json', 'short for --format json').implies({ format: 'json' }));
-}
-
-/** Adds the options of a verb whose result is findings. */
-export function reportOptions(command: Command, formats?: readonly string[]): Command {
-  return formatOptions(command, formats).addOption(failOnOption()).option('--all', 'show info findings in full');
-}
-
-/** Makes `load()`'s `run` the action of a command. */
-export function lazily(command: Command, load: () => Promise<Verb>): void {
-  command.option('--console-encoding <name>', "write in this encoding instead of the console's");
-  command.action(async () => {
-    const { invoke } = await import('./invoke.ts');
-    process.exitCode = await invoke(load, command.processedArgs, command.optsWithGlobals());
-  });
-}
-
-/** Prints help or a usage error. Plain ASCII needs no transcoding, which spares --help from loading the writer. */
-export async function showParserOutput(output: { out: string; err: string }, options: ConsoleOptions): Promise<void> {
-  const overridden = options.consoleEncoding ?? process.env.DEVSONDE_ENCODING;
-  if (!overridden && output.err === '' && /^[\n -~]*$/.test(output.out)) {
-    process.stdout.on('error', () => {}).write(output.out);
-    return;
-  }
-  const { showText } = await import('./invoke.ts');
-  await showText(output, options);
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, lazily, reportOptions } from '../verb.ts';
+import { examples, lazily, reportOptions } from '../declare.ts';
 
 const PATH = ['[path]', "the project's folder", '.'] as const;
 

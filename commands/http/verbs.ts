@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, failOnOption, formatOption, lazily } from '../verb.ts';
+import { examples, failOnOption, formatOption, lazily } from '../declare.ts';
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];

@@ -23,12 +23,12 @@ function reportOn(graph: Graph): DependencyReport {
 
 /** Finds the conflicts in a project. It reads files only: no network, and none of the project's code. */
 export async function checkDependencies(path = '.'): Promise<DependencyReport> {
-  return reportOn(loadGraph(await loadProject(path)));
+  return reportOn(await loadGraph(await loadProject(path)));
 }
 
 /** Every version of a package, who asks for it, and the findings about it. */
 export async function explainDependency(name: string, path = '.'): Promise<DependencyExplanation> {
-  const graph = loadGraph(await loadProject(path));
+  const graph = await loadGraph(await loadProject(path));
   const report = reportOn(graph);
   const usage = usageOf(graph, name);
   const concerns = (finding: PackageFinding): boolean =>

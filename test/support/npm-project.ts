@@ -23,7 +23,8 @@ export function npmFiles(manifest, entries: Record<string, string | object>, wor
   for (const [key, entry] of Object.entries(entries)) {
     packages[pathOf(key)] = typeof entry === 'string' ? { version: entry } : entry;
   }
-  return { ...files, 'package-lock.json': { name: root.name, lockfileVersion: 3, requires: true, packages } };
+  const sorted = Object.fromEntries(Object.entries(packages).sort(([a], [b]) => a.localeCompare(b, 'en')));
+  return { ...files, 'package-lock.json': { name: root.name, lockfileVersion: 3, requires: true, packages: sorted } };
 }
 
 export function npmProject(...args: Parameters<typeof npmFiles>) {

@@ -6,7 +6,7 @@ import type { Project } from './project/project.ts';
 import { readNpmLock } from './readers/npm.ts';
 import { faultOf } from './satisfaction.ts';
 
-export function loadGraph(project: Project): Graph {
+export async function loadGraph(project: Project): Promise<Graph> {
   const { path, file } = project.lockfile;
   const reading = readNpmLock(project, readTextFile(path, file).text, file);
   const graph = { ...reading, ...connect(reading.workspaces), project, rules: readNpmRules(project.manifests[0]) };

@@ -14,8 +14,15 @@ const entry = fc.record({
   peerDependenciesMeta: fc.constantFrom({}, { a: { optional: true } }),
 });
 const paths = [...names, 'a/b', 'a/b/c', 'b/@s/d', 'c/a', 'libs/w/node_modules/a', 'libs/w/node_modules/c'];
+// When an overridden package lies below itself, or any package depends on itself, arborist's answer turns on the
+// order in which it loads entries. So `c`, which the overrides name, has no dependencies.
+const withoutSelf = (path, json) =>
+  path.endsWith('c')
+    ? { version: json.version }
+    : JSON.parse(JSON.stringify(json, (key, value) => (names.includes(key) && path.endsWith(key) ? undefined : value)));
 const tree = fc
   .dictionary(fc.constantFrom(...paths), entry, { minKeys: 5 })
+  .map((entries) => Object.fromEntries(Object.entries(entries).map(([path, json]) => [path, withoutSelf(path, json)])))
   .map((entries) =>
     Object.fromEntries(
       Object.entries(entries).filter(([path]) =>
@@ -25,10 +32,7 @@ const tree = fc
       ),
     ),
   );
-const overrides = fc.dictionary(
-  fc.constantFrom('c', 'c@1', '@s/d', '@s/d@^2'),
-  fc.constantFrom('1.2.0', '^2.0.0', '*'),
-);
+const overrides = fc.dictionary(fc.constantFrom('c', 'c@1', 'c@^2'), fc.constantFrom('1.2.0', '^2.0.0', '*'));
 
 test('generated lockfiles have the bad edges that arborist finds', async () => {
   const own = field(['a', 'b']);

@@ -21,9 +21,7 @@ function buildScopes(rules: readonly OverrideRule[]): { top: Scope; inside: Map<
     const scope = { outer, candidates: groupBy(visible, ({ name }) => name) };
     for (const rule of own) {
       const children = nested.get(JSON.stringify(rule.path.slice(1)));
-      // Below its own package a rule also moves ahead of the others for that name.
-      const hasRivals = scope.candidates.get(rule.name)?.[0] !== rule;
-      inside.set(rule, children || hasRivals ? open(children ?? [], [rule, ...visible], scope) : scope);
+      inside.set(rule, children ? open(children, [rule, ...visible], scope) : scope);
     }
     return scope;
   };
