@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 // Each tier but `unit` needs something from outside the repository, and has a folder and an npm script of its own.
-const outsideTiers = ['corpus'];
+const outsideTiers = ['corpus', 'managers'];
 const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 export default defineConfig({
@@ -15,7 +15,7 @@ export default defineConfig({
           ...limits,
         },
       },
-      ...outsideTiers.map((name) => ({ test: { name, include: [`test/${name}/**/*.test.ts`], ...limits } })),
+      ...outsideTiers.map((name) => ({ test: { name, include: [`test/${name}/*.test.ts`], ...limits } })),
     ],
   },
 });

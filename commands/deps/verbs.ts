@@ -3,6 +3,12 @@ import { examples, lazily, reportOptions } from '../declare.ts';
 
 const PATH = ['[path]', "the project's folder", '.'] as const;
 
+function depsOptions(command: Command): Command {
+  return reportOptions(command)
+    .option('--manager <name>', 'npm, pnpm, yarn or bun, with a version if it matters: pnpm@10')
+    .option('--installed', 'read node_modules, and compare it with the lockfile');
+}
+
 export function declareDeps(program: Command): void {
   const deps = program
     .command('deps')
@@ -10,7 +16,7 @@ export function declareDeps(program: Command): void {
     .addHelpText('after', examples('devsonde deps', 'devsonde deps why react'));
 
   lazily(
-    reportOptions(deps.command('check', { isDefault: true }))
+    depsOptions(deps.command('check', { isDefault: true }))
       .description('find conflicts, and the overrides they need; reads files only')
       .argument(...PATH)
       .addHelpText('after', examples('devsonde deps check', 'devsonde deps check my-app --fail-on warning --json')),
@@ -18,11 +24,19 @@ export function declareDeps(program: Command): void {
   );
 
   lazily(
-    reportOptions(deps.command('why'))
+    depsOptions(deps.command('why'))
       .description('every version of a package, who asks for it, and which rule decided')
       .argument('<name>', 'a package name, or name@range')
       .argument(...PATH)
       .addHelpText('after', examples('devsonde deps why react', 'devsonde deps why semver@6 my-app')),
     () => import('./why.ts'),
+  );
+
+  lazily(
+    depsOptions(deps.command('overrides'))
+      .description('each override: what it changes, or why it does nothing')
+      .argument(...PATH)
+      .addHelpText('after', examples('devsonde deps overrides', 'devsonde deps overrides my-app --manager pnpm@11')),
+    () => import('./overrides.ts'),
   );
 }

@@ -1,12 +1,15 @@
 import { type Finding, type Fix, formatLocation, type Severity } from '../../src/findings/finding.ts';
 import { countBySeverity } from '../../src/findings/severity.ts';
-import { count } from '../../src/findings/wording.ts';
+import { groupBy } from '../../src/findings/group-by.ts';
+import { count, list } from '../../src/findings/wording.ts';
 import { printable } from '../../src/text/printable.ts';
 import type { Style } from './style.ts';
 import type { Channel } from './terminal.ts';
 import { wrap } from './wrap.ts';
 
 export type Layout = Pick<Channel, 'style' | 'columns'>;
+
+const MOST_OF_ONE_CAUSE = 4;
 
 const COLOURS: Readonly<Record<Severity, keyof Style>> = { error: 'red', warning: 'yellow', info: 'blue' };
 
@@ -28,31 +31,46 @@ function fixLines(fix: Fix, lead: string, { style, columns }: Layout): string[] 
   ];
 }
 
-export function renderFinding(finding: Finding, layout: Layout): string {
-  const lines = [
+function statement(finding: Finding, layout: Layout): string[] {
+  return [
     heading(finding, layout),
     wrap(printable(finding.message), layout.columns, '  '),
     ...finding.details.map((detail) => wrap(printable(detail), layout.columns, '    ', '      ')),
   ];
-  if (finding.fixes.length > 0) lines.push('');
-  for (const [index, fix] of finding.fixes.entries()) lines.push(...fixLines(fix, index === 0 ? 'Fix' : 'Or', layout));
+}
+
+/** Findings with one cause, and the fixes that they share. */
+function renderGroup(group: readonly Finding[], layout: Layout, all: boolean): string {
+  const shown = all || group.length <= MOST_OF_ONE_CAUSE + 1 ? group : group.slice(0, MOST_OF_ONE_CAUSE);
+  const rest = group.slice(shown.length).map(({ subject }) => subject);
+  const lines = shown.flatMap((finding) => statement(finding, layout));
+  if (rest.length > 0) lines.push(wrap(printable(`And ${rest.length} more: ${list(rest, 12)}.`), layout.columns, '  '));
+  const fixes = group[0]?.fixes ?? [];
+  if (fixes.length > 0) lines.push('');
+  for (const [index, fix] of fixes.entries()) lines.push(...fixLines(fix, index === 0 ? 'Fix' : 'Or', layout));
   return `${lines.join('\n')}\n`;
 }
 
 /** Each finding followed by an empty line. Info is left to the summary unless `all` is set. */
 export function renderFindings(findings: readonly Finding[], layout: Layout, all = false): string {
-  return findings
-    .filter(({ severity }) => all || severity !== 'info')
-    .map((finding) => `${renderFinding(finding, layout)}\n`)
-    .join('');
+  const groups = groupBy(
+    findings.filter(({ severity }) => all || severity !== 'info'),
+    (finding) => (finding.cause === undefined ? finding : `${finding.code} ${finding.cause}`),
+  );
+  return [...groups.values()].map((group) => `${renderGroup(group, layout, all)}\n`).join('');
 }
 
 /** The closing count, with the info findings that were not shown. */
-export function renderSummary(findings: readonly Finding[], { style, columns }: Layout, all = false): string {
+export function renderSummary(
+  findings: readonly Finding[],
+  { style, columns }: Layout,
+  all = false,
+  partly = false,
+): string {
   const { error, warning, info } = countBySeverity(findings);
   const verdict =
     error + warning === 0
-      ? style.green('No errors or warnings.')
+      ? style.green(`No errors or warnings${partly ? ' in what could be checked' : ''}.`)
       : style[error > 0 ? 'red' : 'yellow'](`${count(error, 'error')}, ${count(warning, 'warning')}.`);
   if (info === 0) return `${verdict}\n`;
 

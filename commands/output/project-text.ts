@@ -5,9 +5,14 @@ import type { Layout } from './findings-text.ts';
 import { wrap } from './wrap.ts';
 
 /** What a report rests on, and what it could not see. */
-export function renderProject({ project, unchecked }: DependencyReport, { style, columns }: Layout): string {
+export function renderProject({ project, unchecked, ignored }: DependencyReport, { style, columns }: Layout): string {
   const workspaces = project.workspaces > 0 ? `, ${count(project.workspaces, 'workspace')}` : '';
   const read = `Read ${project.source} (${project.format}): ${count(project.packages, 'package')}${workspaces}.`;
   const gaps = unchecked.map((gap) => `${wrap(printable(`Not checked: ${gap}`), columns, '', '  ')}\n`);
-  return `${style.dim(printable(read))}\n${gaps.join('')}`;
+  const setAside =
+    ignored.length > 0 ? [`${count(ignored.length, 'finding')} ignored by the "devsonde" key in package.json.`] : [];
+  const lines = [read, ...project.notes, ...setAside].map(
+    (line) => `${style.dim(wrap(printable(line), columns, '', '  '))}\n`,
+  );
+  return [...lines, ...gaps].join('');
 }

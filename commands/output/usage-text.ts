@@ -24,7 +24,7 @@ function dependentWords({ dependent, kind, alias }: Requirement): string {
 }
 
 /** Declared range -> the rule that won -> version. */
-export function decisionWords({ declared, effective, rule, resolved }: Requirement): string {
+function decisionWords({ declared, effective, rule, resolved }: Requirement): string {
   const value = rule && (effective === null || rule.value === effective ? rule.value : `${rule.value} = ${effective}`);
   const steps = [
     declared ?? '(range not recorded)',
@@ -34,10 +34,10 @@ export function decisionWords({ declared, effective, rule, resolved }: Requireme
   return printable(steps.join(' -> '));
 }
 
-export function requirementRows(requirements: readonly Requirement[], { style }: Layout, all: boolean): string[] {
+export function requirementRows(requirements: readonly Requirement[], { style }: Layout, most: number): string[] {
   // What went wrong or was redirected must not be among the rows that are cut.
   const weight = ({ satisfied, rule }: Requirement): number => (satisfied ? (rule ? 1 : 2) : 0);
-  const shown = requirements.toSorted((a, b) => weight(a) - weight(b)).slice(0, all ? undefined : MOST_DEPENDENTS);
+  const shown = requirements.toSorted((a, b) => weight(a) - weight(b)).slice(0, most);
   const width = shown.reduce((widest, row) => Math.max(widest, Math.min(48, dependentWords(row).length)), 0);
   const rows = shown.map((row) => {
     const mark = row.satisfied ? '' : `  ${style.red('not satisfied')}`;
@@ -50,12 +50,12 @@ export function requirementRows(requirements: readonly Requirement[], { style }:
 function versionBlock(
   { name, version, copies, requirements, chain }: VersionInUse,
   layout: Layout,
-  all: boolean,
+  most: number,
 ): string[] {
   const { style, columns } = layout;
   return [
     `${style.bold(printable(`${name} ${version}`))}  ${style.dim(printable(list(copies, 2)))}`,
-    ...requirementRows(requirements, layout, all),
+    ...requirementRows(requirements, layout, most),
     ...(chain.length > 2 ? [style.dim(wrap(printable(`path: ${chainWords(chain)}`), columns, '  ', '    '))] : []),
   ];
 }
@@ -76,9 +76,10 @@ export function renderUsage(usage: PackageUsage, layout: Layout, all = false): s
     const hint = suggestion === undefined ? '' : ` Did you mean ${suggestion}?`;
     return `${printable(`Nothing in this project uses ${name}.${hint}`)}\n\n`;
   }
-  const absent = [`${layout.style.bold(printable(name))}  not there`, ...requirementRows(unresolved, layout, all)];
+  const most = all ? Number.POSITIVE_INFINITY : MOST_DEPENDENTS;
+  const absent = [`${layout.style.bold(printable(name))}  not there`, ...requirementRows(unresolved, layout, most)];
   const blocks = [
-    ...versions.map((version) => versionBlock(version, layout, all)),
+    ...versions.map((version) => versionBlock(version, layout, most)),
     unresolved.length > 0 ? absent : [],
   ];
   return [...blocks, outlook(usage).map(printable)]

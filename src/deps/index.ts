@@ -1,3 +1,11 @@
 export * from '../findings/index.ts';
-export { checkDependencies, type DependencyExplanation, type DependencyReport, explainDependency } from './check.ts';
+export {
+  auditOverrides,
+  checkDependencies,
+  type DependencyExplanation,
+  type DependencyOptions,
+  type DependencyReport,
+  explainDependency,
+  type OverrideAudit,
+} from './check.ts';
 export type { PackageFinding, Requirement } from './packages/findings.ts';

@@ -33,6 +33,8 @@ export interface Finding<Code extends string = string, Evidence = unknown> {
   /** The evidence in words, a line each. It may be shortened; `evidence` never is. */
   details: string[];
   location?: Location;
+  /** Findings of one code with the same `cause` have the same fix, and reports show them together. */
+  cause?: string;
   evidence: Evidence;
   /** Safest first. */
   fixes: Fix[];

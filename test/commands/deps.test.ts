@@ -12,7 +12,11 @@ test.each([
   ['peer-angular-range-drift', 1, ['error peer-conflict @angular/common', 'error peer-conflict @angular/compiler']],
   ['duplicate-react', 0, ['warning duplicate-singleton react']],
   ['override-not-in-lock', 1, ['error override-not-applied minimist']],
-  ['stale-lock', 1, ['error lockfile-stale stale-lock']],
+  ['stale-lock', 1, ['error lockfile-stale debug', 'error lockfile-stale ms']],
+  ['eoverride-direct', 1, ['error override-invalid ms', 'info duplicate-unavoidable ms']],
+  ['override-in-workspace', 0, ['warning override-ignored minimist']],
+  ['override-wrong-key', 0, ['warning override-ignored minimist']],
+  ['override-unused', 0, ['info override-unused sanitize-html']],
 ])('%s', async (name, exit, expected) => {
   const result = await devsonde(['deps', 'check', fixture(name), '--json']);
   expect(result.json().schema).toBe(1);

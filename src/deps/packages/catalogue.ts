@@ -34,6 +34,12 @@ export const packageCatalogue: Catalogue<PackageFinding> = {
       "The lockfile keeps a copy of each manifest's dependencies, and the two differ. It is an error when a clean install (`npm ci`, or a frozen install) would refuse the lockfile, and info when that still works.",
     usualFix: 'Run an install, and commit the lockfile with the manifest.',
   },
+  'install-stale': {
+    title: 'node_modules differs from the lockfile',
+    explanation:
+      'What is installed is not what the lockfile says, so this machine runs other code than a clean install would. It happens after a pull or a change of branch without an install. `deps check --installed` looks for it.',
+    usualFix: 'Run a clean install, such as `npm ci`.',
+  },
   'duplicate-singleton': {
     title: 'Two versions of a package that must be loaded once',
     explanation:
@@ -53,6 +59,48 @@ export const packageCatalogue: Catalogue<PackageFinding> = {
       'A package is locked in several versions, and none of them suits every dependent. That is how JavaScript packages are meant to work, and it rarely needs a fix.',
     usualFix:
       'Leave it. To get one copy, update the dependents that lag, or override the version and test those that are forced.',
+  },
+  'duplicate-undetermined': {
+    title: 'Several versions, and ranges that are not recorded',
+    explanation:
+      'A package is locked in several versions, and the files do not show whether one would do. A pnpm lockfile keeps the version that each dependent got, but not the range that it asked for.',
+    usualFix: 'Install, so that devsonde can read the ranges from node_modules; or just run the dedupe command.',
+  },
+  'override-ignored': {
+    title: 'The package manager never reads this override',
+    explanation:
+      'Each package manager reads overrides from its own key, in the root of the project only, and some versions from another file than others. A rule anywhere else is passed over, usually without a word. It is info when a rule that is read says the same.',
+    usualFix: 'Move the rule to the place that the finding names, and lock again.',
+  },
+  'override-invalid': {
+    title: 'The package manager rejects this override',
+    explanation:
+      "The rule is in another manager's syntax, refers to nothing, or is an npm override of a direct dependency whose text differs from the declared range (EOVERRIDE). It is an error when the install stops on it, and a warning when the manager skips it.",
+    usualFix: 'Rewrite it as the finding shows. For EOVERRIDE, use "$name" as the value.',
+  },
+  'override-shadowed': {
+    title: 'Another override always wins over this one',
+    explanation:
+      'The rule matches, but so does another that the package manager prefers. npm and yarn take the first that is listed, so a bare name hides a later name@range; pnpm and bun have orders of their own.',
+    usualFix: 'Remove one of the two, or narrow the one that wins.',
+  },
+  'override-unused': {
+    title: 'An override matches nothing',
+    explanation:
+      'No dependency in the project has the name, range and parent that the rule asks for. It may be left over, mistyped, or a deliberate precaution.',
+    usualFix: 'Remove it, or correct its key.',
+  },
+  'override-redundant': {
+    title: 'An override changes nothing',
+    explanation:
+      'Every dependent that the rule matches already asks for no more than the rule allows, and gets a version inside its own range.',
+    usualFix: 'Remove it, unless it guards against a future dependent.',
+  },
+  'override-out-of-range': {
+    title: 'An override forces a dependent outside its range',
+    explanation:
+      'The rule works, and gives a package a version that it never claimed to support. That is often the point, so it is info. The finding says who is forced and how far: a major step deserves a test.',
+    usualFix: 'Test the dependents that are forced, and remove the rule once they accept the version themselves.',
   },
   'override-not-applied': {
     title: 'The lockfile does not follow an override',

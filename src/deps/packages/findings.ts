@@ -42,9 +42,18 @@ export interface ConflictEvidence {
   commonVersion: string | null;
 }
 
-export interface StaleEvidence {
-  /** A null stands for an absent dependency. */
-  differences: { name: string; declared: string | null; locked: string | null; lockedVersion: string | null }[];
+/** A null stands for an absent dependency. */
+export interface StaleLockEvidence {
+  declared: string | null;
+  /** The lockfile's copy of the specifier. */
+  locked: string | null;
+  lockedVersion: string | null;
+}
+
+export interface StaleInstallEvidence {
+  locked: string;
+  installed: string | null;
+  dependents: PackageId[];
 }
 
 export interface ForcedRequirement extends Requirement {
@@ -55,7 +64,7 @@ export interface DuplicateEvidence {
   versions: { version: string; requirements: Requirement[] }[];
   /** The version to settle on. */
   target: string;
-  /** Those whose range leaves `target` out. */
+  /** Those whose range leaves `target` out, and with a null `gap` those whose range is not known. */
   forced: ForcedRequirement[];
   /** The lowest version number that all dependents admit. It may never have been published. */
   commonVersion: string | null;
@@ -69,17 +78,23 @@ export interface SingletonEvidence extends DuplicateEvidence {
 
 export interface OverrideEvidence {
   rule: RuleId;
-  /** The requirements that the finding is about. */
+  /** The requirements that the rule changes, or was meant to. */
   requirements: Requirement[];
+  shadowedBy?: RuleId;
 }
+
+export type OverrideCode =
+  `override-${'ignored' | 'invalid' | 'not-applied' | 'shadowed' | 'unused' | 'redundant' | 'out-of-range'}`;
 
 export type PackageFinding =
   | Finding<'peer-conflict', ConflictEvidence>
   | Finding<'peer-missing', ConflictEvidence>
   | Finding<'range-unsatisfied', ConflictEvidence>
   | Finding<'dependency-missing', ConflictEvidence>
-  | Finding<'lockfile-stale', StaleEvidence>
+  | Finding<'lockfile-stale', StaleLockEvidence>
+  | Finding<'install-stale', StaleInstallEvidence>
   | Finding<'duplicate-singleton', SingletonEvidence>
   | Finding<'duplicate-avoidable', DuplicateEvidence>
   | Finding<'duplicate-unavoidable', DuplicateEvidence>
-  | Finding<'override-not-applied', OverrideEvidence>;
+  | Finding<'duplicate-undetermined', DuplicateEvidence>
+  | Finding<OverrideCode, OverrideEvidence>;

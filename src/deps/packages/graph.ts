@@ -1,3 +1,4 @@
+import type { PackageManager } from './managers/manager.ts';
 import type { OverrideRule } from './overrides/rule.ts';
 import type { DependencyKind, Manifest } from './project/manifest.ts';
 import type { Project } from './project/project.ts';
@@ -56,6 +57,10 @@ export interface Drift {
   name: string;
   declared: string | undefined;
   locked: string | undefined;
+  /** The format keeps no copy of the specifier, so a change shows only in a range that is not met. */
+  onlyIfUnmet?: boolean;
+  /** Whether a frozen install refuses it, where the manager's general rule does not say. */
+  refused?: boolean;
 }
 
 /** What a reader makes of a lockfile. */
@@ -69,13 +74,20 @@ export interface Reading {
   drift: Drift[];
   /** What the source does not record, and so was not checked. A sentence each. */
   unchecked: string[];
+  /** What had to be assumed. A sentence each. */
+  notes?: string[];
 }
 
 export interface Graph extends Reading {
   project: Project;
+  manager: PackageManager;
+  source: 'lockfile' | 'installed' | 'manifests';
+  /** The lockfile's workspaces, when the graph is of node_modules and there is a lockfile too. */
+  locked?: Package[] | undefined;
   /** The workspaces and everything that they reach, nearest first. Leftover lockfile entries are not here. */
   packages: Package[];
   edges: Edge[];
+  /** Every override in the project, in force or not. */
   rules: OverrideRule[];
 }
 

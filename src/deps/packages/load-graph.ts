@@ -1,16 +1,57 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { DevsondeError } from '../../findings/error.ts';
 import { readTextFile } from '../../text/files/text-file.ts';
-import { connect, type Graph } from './graph.ts';
-import { applyNpmRules } from './overrides/npm-model.ts';
-import { readNpmRules } from './overrides/npm-rules.ts';
+import { connect, type Graph, type Reading } from './graph.ts';
+import { loadManager } from './managers/load-manager.ts';
+import { collectRules } from './overrides/collect.ts';
 import type { Project } from './project/project.ts';
-import { readNpmLock } from './readers/npm.ts';
+import { readInstalled } from './readers/installed.ts';
+import { readManifestsOnly } from './readers/manifests-only.ts';
 import { faultOf } from './satisfaction.ts';
 
-export async function loadGraph(project: Project): Promise<Graph> {
-  const { path, file } = project.lockfile;
-  const reading = readNpmLock(project, readTextFile(path, file).text, file);
-  const graph = { ...reading, ...connect(reading.workspaces), project, rules: readNpmRules(project.manifests[0]) };
-  applyNpmRules(graph, graph.rules);
+type Source = Reading & Pick<Graph, 'source' | 'locked'>;
+
+async function readModules(project: Project, locked: Reading | undefined, isBroken: boolean): Promise<Source> {
+  try {
+    return { ...(await readInstalled(project)), source: 'installed', locked: locked?.workspaces };
+  } catch (error) {
+    // npm's loader stops on an invalid override, and that finding is the one to show.
+    if (!isBroken) throw error;
+    return {
+      ...readManifestsOnly(project, 'node_modules cannot be read until the invalid override is mended.'),
+      source: 'manifests',
+    };
+  }
+}
+
+/** Reads the lockfile, or node_modules when `installed` is set or there is no lockfile. */
+export async function loadGraph(project: Project, installed = false): Promise<Graph> {
+  const manager = await loadManager(project);
+  const rules = collectRules(project, manager);
+  const inForce = rules.filter(({ obstacle }) => !obstacle);
+  const { lockfile } = project;
+  const hasModules = existsSync(join(project.root, 'node_modules'));
+  if (installed && !hasModules) {
+    throw new DevsondeError('invalid-argument', `There is no node_modules in ${project.root}.`, {
+      hint: "Install first, or leave out --installed. Yarn's Plug'n'Play keeps no node_modules.",
+    });
+  }
+
+  const locked =
+    lockfile && manager.readLockfile(readTextFile(lockfile.path, lockfile.file).text, lockfile.file, inForce);
+  let source: Source;
+  if (locked && !installed) source = { ...locked, source: 'lockfile' };
+  else if (hasModules)
+    source = await readModules(
+      project,
+      locked,
+      rules.some(({ obstacle }) => obstacle?.verdict === 'invalid'),
+    );
+  else source = { ...readManifestsOnly(project, 'there is no lockfile and no node_modules.'), source: 'manifests' };
+
+  const graph: Graph = { ...source, ...connect(source.workspaces), project, manager, rules };
+  manager.applyRules(graph, inForce);
   for (const edge of graph.edges) edge.fault = faultOf(edge);
   return graph;
 }

@@ -1,7 +1,7 @@
 // Turns edges into evidence, and evidence into words.
 import type { Location, Risk } from '../../findings/finding.ts';
 import { list } from '../../findings/wording.ts';
-import { groupBy } from '../group-by.ts';
+import { groupBy } from '../../findings/group-by.ts';
 import type { PackageId, Requirement, RuleId } from './findings.ts';
 import { chainTo, type Edge, isPeer, type Package } from './graph.ts';
 import type { OverrideRule } from './overrides/rule.ts';

@@ -9,7 +9,8 @@ export function accepts(from: Package, text: string | undefined, to: Package): b
   const specifier = parseSpecifier(text);
   switch (specifier.type) {
     case 'range':
-      return satisfies(to.version, specifier.range);
+      // Some lockfiles give no version for a package from git or a folder.
+      return to.version === '' || satisfies(to.version, specifier.range);
     case 'folder': {
       if (from.folder === undefined || to.folder === undefined || /^(?:[/~]|\w:)/.test(specifier.path)) return true;
       // An override's path starts at the root, and a dependency's at its dependent.
@@ -33,7 +34,9 @@ export function accepts(from: Package, text: string | undefined, to: Package): b
 
 export function faultOf(edge: Edge): EdgeFault | undefined {
   const { from, to, rule } = edge;
-  if (!to) return edge.kind === 'optional' || edge.kind === 'peerOptional' ? undefined : 'missing';
+  // An override of `-` removes the dependency.
+  if (!to)
+    return edge.kind === 'optional' || edge.kind === 'peerOptional' || edge.effective === '-' ? undefined : 'missing';
   if (isPeer(edge) && from.folder === undefined && to.id === `${from.id}/node_modules/${edge.name}`) {
     return 'peer-nested';
   }

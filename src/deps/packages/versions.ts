@@ -105,6 +105,11 @@ export function intersects(a: string, b: string): boolean {
   return first !== undefined && second !== undefined && first.intersects(second, LOOSE);
 }
 
+export function isSubset(inner: string, outer: string): boolean {
+  const [first, second] = [parseRange(inner), parseRange(outer)];
+  return first !== undefined && second !== undefined && semver().subset(first, second, LOOSE);
+}
+
 export function compareVersions(a: string, b: string): number {
   const [first, second] = [tripleOf(a), tripleOf(b)];
   if (first && second) return compareTriples(first, second);

@@ -1,5 +1,5 @@
 import { closest } from '../../findings/wording.ts';
-import { groupBy } from '../group-by.ts';
+import { groupBy } from '../../findings/group-by.ts';
 import { rangesOf } from './checks/conflict.ts';
 import type { PackageId, Requirement } from './findings.ts';
 import { chainTo, type Graph } from './graph.ts';

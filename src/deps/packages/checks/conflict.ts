@@ -2,8 +2,7 @@
 import type { Fix } from '../../../findings/finding.ts';
 import type { ConflictEvidence } from '../findings.ts';
 import type { Edge, Graph, Package } from '../graph.ts';
-import { overrideSnippet } from '../overrides/snippet.ts';
-import { installCommand } from '../project/manager.ts';
+import { overrideSnippet, valueFor } from '../overrides/snippet.ts';
 import { gapWords, requirementsOf, riskOf } from '../requirement.ts';
 import { rangeOf } from '../specifier.ts';
 import { gapTo, lowestCommonVersion, widestGap } from '../versions.ts';
@@ -22,8 +21,8 @@ export function conflictEvidence(unmet: readonly Edge[], found: Package | undefi
   };
 }
 
-export function relockFix({ project }: Graph, summary: string): Fix {
-  return { summary, risk: 'low', verified: false, command: installCommand(project.manager) };
+export function relockFix({ manager }: Graph, summary: string): Fix {
+  return { summary, risk: 'low', verified: false, command: manager.commands.install };
 }
 
 /** An override that makes dependents take a copy that is already there. The project's own ranges are edited instead. */
@@ -33,7 +32,7 @@ export function redirectFix(graph: Graph, edges: readonly Edge[], target: Packag
   if (name === undefined) return [];
   const gap = widestGap(foreign.map(({ declared }) => gapTo(target.version, rangeOf(declared) ?? '*')));
   const dependents = [...new Set(foreign.map(({ from }) => from.name))];
-  const isRootCopy = graph.workspaces[0]?.edgesOut.get(name)?.to === target;
+  const value = valueFor(graph, name, target);
   // Past a few dependents one rule for all is easier to keep, unless it would also catch the users of other copies.
   const forAll =
     dependents.length > 4 && graph.edges.every((edge) => edge.name !== name || edge.to?.version === target.version);
@@ -43,11 +42,10 @@ export function redirectFix(graph: Graph, edges: readonly Edge[], target: Packag
       summary: `${lead}${caution}${gap && riskOf(gap) !== 'low' ? ', so test it' : ''}${gap ? '.' : ''}`,
       risk: riskOf(gap),
       verified: false,
-      snippet: overrideSnippet({
-        name,
-        version: isRootCopy ? `$${name}` : target.version,
-        dependents: forAll ? [] : dependents,
-      }),
+      snippet: overrideSnippet(
+        graph.manager,
+        (forAll ? [[]] : dependents.map((parent) => [{ name: parent }])).map((parents) => ({ name, parents, value })),
+      ),
     },
   ];
 }

@@ -1,10 +1,9 @@
 import type { Fix } from '../../../findings/finding.ts';
 import { list } from '../../../findings/wording.ts';
-import { groupBy } from '../../group-by.ts';
-import type { DuplicateEvidence, PackageFinding } from '../findings.ts';
+import { groupBy } from '../../../findings/group-by.ts';
+import type { DuplicateEvidence, ForcedRequirement, PackageFinding } from '../findings.ts';
 import type { Edge, Graph, Package } from '../graph.ts';
-import { overrideSnippet } from '../overrides/snippet.ts';
-import { dedupeCommand } from '../project/manager.ts';
+import { overrideSnippet, valueFor } from '../overrides/snippet.ts';
 import {
   capitalised,
   describe,
@@ -25,13 +24,22 @@ function evidenceOf(edges: readonly Edge[]): DuplicateEvidence {
     .sort(([a], [b]) => compareVersions(b, a))
     .map(([version, group]) => ({ version, requirements: requirementsOf(group) }));
   const ranges = [...new Set(rangesOf(edges))];
-  const suitsAll = versions.find(({ version }) => ranges.every((range) => satisfies(version, range)));
+  // A dependent whose range is not recorded, or is no range, is only known to accept what it has.
+  const pinned = new Set(
+    edges.filter(({ effective }) => rangeOf(effective) === undefined).map(({ to }) => to?.version),
+  );
+  const suitsAll = versions.find(
+    ({ version }) =>
+      [...pinned].every((kept) => kept === version) && ranges.every((range) => satisfies(version, range)),
+  );
   const own = versions.find(({ requirements }) => requirements.some(({ dependent }) => dependent.workspace));
   const target = (suitsAll ?? own ?? versions[0])?.version ?? '';
   const forced = versions
     .flatMap(({ version, requirements }) => (suitsAll || version === target ? [] : requirements))
-    .flatMap((requirement) => {
-      const gap = gapTo(target, rangeOf(requirement.effective ?? undefined) ?? '*');
+    .flatMap((requirement): ForcedRequirement[] => {
+      const range = rangeOf(requirement.effective ?? undefined);
+      if (range === undefined) return [{ ...requirement, gap: null }];
+      const gap = gapTo(target, range);
       return gap ? [{ ...requirement, gap }] : [];
     });
   return { versions, target, forced, commonVersion: suitsAll ? target : (lowestCommonVersion(ranges) ?? null) };
@@ -39,32 +47,43 @@ function evidenceOf(edges: readonly Edge[]): DuplicateEvidence {
 
 function versionLines({ versions }: DuplicateEvidence): string[] {
   return versions.map(({ version, requirements }) => {
-    const askers = requirements.slice(0, 3).map((asker) => `${nameOf(asker.dependent)} (${rangeWords(asker)})`);
+    const askers = requirements
+      .slice(0, 3)
+      .map((asker) =>
+        `${nameOf(asker.dependent)} ${asker.effective === null ? '' : `(${rangeWords(asker)})`}`.trimEnd(),
+      );
     const more = requirements.length > 3 ? [`${requirements.length - 3} more`] : [];
     return `${version} for ${list([...askers, ...more])}`;
   });
 }
 
-function redirectAll({ workspaces: [root] }: Graph, name: string, { target, forced }: DuplicateEvidence): Fix {
+function redirectAll(graph: Graph, name: string, { target, forced }: DuplicateEvidence): Fix {
   const gap = widestGap(forced.map((requirement) => requirement.gap ?? undefined));
   const who = list(forced.map(({ dependent }) => nameOf(dependent)));
   const cost = gap ? ` That forces ${who} out of range (${forced.length > 1 ? 'at worst ' : ''}${gapWords(gap)}).` : '';
-  const direct = root?.edgesOut.get(name);
+  const direct = graph.workspaces[0]?.edgesOut.get(name);
   const first = direct && direct.to?.version !== target ? ` Set your own range to ${target} first.` : '';
   return {
     summary: `Redirect every dependent to ${target} with an override.${cost}${first}`,
-    risk: riskOf(gap),
+    risk: forced.some((requirement) => requirement.gap === null) ? 'high' : riskOf(gap),
     verified: false,
-    snippet: overrideSnippet({ name, version: direct ? `$${name}` : target, dependents: [] }),
+    snippet: overrideSnippet(graph.manager, [{ name, parents: [], value: valueFor(graph, name, { version: target }) }]),
   };
 }
 
 function fixesFor(graph: Graph, name: string, evidence: DuplicateEvidence, clash: Clash | undefined): Fix[] {
   const { target, forced, commonVersion } = evidence;
   if (forced.length === 0) {
-    const command = dedupeCommand(graph.project.manager);
+    const command = graph.manager.commands.dedupe(name);
     const dedupe: Fix = { summary: `Let them all share ${target}.`, risk: 'low', verified: false, command };
     return clash ? [dedupe, redirectAll(graph, name, evidence)] : [dedupe];
+  }
+  if (commonVersion !== null && forced.every(({ gap }) => gap === null)) {
+    const command = graph.manager.commands.dedupe(name);
+    return [
+      { summary: 'Dedupe, which merges them if the ranges allow it.', risk: 'low', verified: false, command },
+      redirectAll(graph, name, evidence),
+    ];
   }
   const lagging = list([...new Set(forced.map(({ dependent }) => dependent.name))]);
   const summary =
@@ -79,10 +98,17 @@ function duplicate(graph: Graph, name: string, edges: readonly Edge[], clash: Cl
   const { versions, target, forced, commonVersion } = evidence;
   const all = list(versions.map(({ version }) => version));
   const none = commonVersion === null ? 'no version satisfies' : 'none of these satisfies';
-  const outlook = `${forced.length === 0 ? `${target} satisfies` : none} every dependent`;
+  const isUnknown = commonVersion !== null && forced.length > 0 && forced.every(({ gap }) => gap === null);
+  const outlook = isUnknown
+    ? 'the files do not show whether one version would do'
+    : `${forced.length === 0 ? `${target} satisfies` : none} every dependent`;
   const common = { subject: name, details: versionLines(evidence), fixes: fixesFor(graph, name, evidence, clash) };
   if (!clash) {
-    const code = forced.length === 0 ? 'duplicate-avoidable' : 'duplicate-unavoidable';
+    const code = isUnknown
+      ? 'duplicate-undetermined'
+      : forced.length === 0
+        ? 'duplicate-avoidable'
+        : 'duplicate-unavoidable';
     return { code, severity: 'info', message: `${name} is there as ${all}; ${outlook}.`, ...common, evidence };
   }
   const stray = clash.edges.find(({ to }) => to?.version !== target);
@@ -104,7 +130,7 @@ function sharableEdges(copy: Package): Edge[] {
 }
 
 export function checkDuplicates(graph: Graph): PackageFinding[] {
-  const findClash = singletonFinder(graph, []);
+  const findClash = singletonFinder(graph, graph.project.settings.singletons);
   const findings: PackageFinding[] = [];
   for (const [name, copies] of groupBy(graph.packages, (copy) => copy.name)) {
     if (copies.length < 2) continue;

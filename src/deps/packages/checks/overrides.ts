@@ -1,26 +1,155 @@
-import { groupBy } from '../../group-by.ts';
-import type { PackageFinding } from '../findings.ts';
-import type { Edge, Graph } from '../graph.ts';
-import { updateCommand } from '../project/manager.ts';
-import { nameOf, requirementsOf, ruleId } from '../requirement.ts';
+import type { Fix, Severity } from '../../../findings/finding.ts';
+import { list } from '../../../findings/wording.ts';
+import type { OverrideCode, PackageFinding } from '../findings.ts';
+import type { Graph } from '../graph.ts';
+import { gapOf, isForced, isUnapplied, type Judgement } from '../overrides/audit.ts';
+import type { OverrideRule } from '../overrides/rule.ts';
+import { overrideSnippet } from '../overrides/snippet.ts';
+import { describe, gapWords, requirementsOf, riskOf, ruleId } from '../requirement.ts';
+import { accepts } from '../satisfaction.ts';
+import { shownSpecifier } from '../specifier.ts';
+import { widestGap } from '../versions.ts';
 
-export function checkOverrides(graph: Graph, unapplied: readonly Edge[]): PackageFinding[] {
-  return [...groupBy(unapplied, ({ rule }) => rule)].flatMap(([rule, edges]): PackageFinding[] => {
-    if (!rule) return [];
-    const requirements = requirementsOf(edges);
-    const command = updateCommand(graph.project.manager, rule.name);
+interface Advice {
+  severity: Severity;
+  details?: string[];
+  fixes: Fix[];
+  cause?: string;
+}
+
+function removal(summary: string): Fix {
+  return { summary, risk: 'low', verified: false };
+}
+
+function saysTheSame(a: OverrideRule, b: OverrideRule): boolean {
+  const gist = ({ name, range, parents, value }: OverrideRule): string => JSON.stringify([name, range, parents, value]);
+  return gist(a) === gist(b);
+}
+
+function adviseIgnored({ rules, manager }: Graph, { rule, edges }: Judgement): Advice {
+  const isRead = ({ obstacle }: OverrideRule): boolean => obstacle === undefined || obstacle.verdict === 'unknown';
+  const hasTwin = (one: OverrideRule): boolean => rules.some((other) => isRead(other) && saysTheSame(one, other));
+  if (hasTwin(rule)) {
+    const details = ['A rule that is read says the same, so nothing is lost.'];
+    return { severity: 'info', details, fixes: [removal('Remove it, unless another package manager needs it.')] };
+  }
+  const rival = rules.find(
+    (other) => isRead(other) && !other.implied && saysTheSame({ ...rule, value: other.value }, other),
+  );
+  const missed = edges.filter(({ from, to }) => to && !accepts(from, rule.value, to));
+  const details =
+    missed.length > 0
+      ? [`${rule.name} stays at ${list([...new Set(missed.map(({ to }) => to?.version ?? ''))])}.`]
+      : [];
+  if (rival) {
+    const place = `${rival.location.file}:${rival.location.line}`;
+    const summary = `Remove it, or put its value in the rule at ${place}, which says ${shownSpecifier(rival.value)}.`;
+    return { severity: 'warning', details, fixes: [removal(summary)] };
+  }
+  const block = rules.filter((other) => other.block === rule.block && !other.implied && !hasTwin(other));
+  const { file, path } = manager.home;
+  const move: Fix = {
+    summary: `Move it under "${path.join('.')}" in the root's ${file}, then lock again.`,
+    risk: 'medium',
+    verified: false,
+    snippet: overrideSnippet(manager, block),
+    command: block.length === 1 ? manager.commands.update(rule.name) : manager.commands.install,
+  };
+  return { severity: 'warning', details, fixes: [move], cause: `${rule.location.file} ${rule.block.field}` };
+}
+
+function adviseInvalid({ manager }: Graph, { rule: { obstacle, name, value } }: Judgement): Advice {
+  const { mended, severity = 'error' } = obstacle ?? {};
+  const snippet = mended && overrideSnippet(manager, [mended]);
+  if (!snippet) return { severity, fixes: [removal('Correct the rule, or remove it.')] };
+  const summary =
+    mended.value === `$${name}` && value !== mended.value
+      ? `Refer to your own range; to get ${shownSpecifier(value)}, make that the range of the dependency.`
+      : `Write it as ${manager.label} reads it.`;
+  return { severity, fixes: [{ summary, risk: 'low', verified: false, snippet }] };
+}
+
+function adviseUnapplied({ manager, source, project }: Graph, { rule, edges }: Judgement): Advice {
+  const { install, update } = manager.commands;
+  if (rule.obstacle || source === 'installed' || project.manager.name !== 'npm') {
+    const fixes: Fix[] = [
+      { summary: 'Install again, so that the rule takes effect.', risk: 'low', verified: false, command: install },
+    ];
+    return { severity: rule.obstacle?.severity ?? 'error', fixes, cause: 'not installed since' };
+  }
+  const copies = [...new Set(edges.filter(isUnapplied).map(({ to }) => `"${to?.id}"`))];
+  return {
+    severity: 'error',
+    fixes: [
+      { summary: `Lock ${rule.name} again.`, risk: 'low', verified: false, command: update(rule.name) },
+      {
+        summary: `npm can keep a nested copy and still exit 0. If it does, delete ${list(copies)} from the lockfile first.`,
+        risk: 'low',
+        verified: false,
+        command: install,
+      },
+    ],
+  };
+}
+
+function adviseForced(_: Graph, { rule, edges }: Judgement): Advice {
+  const forced = edges.filter(isForced);
+  const lines = forced.map((edge) => {
+    const gap = gapOf(edge);
+    const asks = `${describe(edge.from)} asks for ${shownSpecifier(edge.declared ?? '*')}`;
+    return `${asks} and gets ${edge.to?.version}${gap ? `, ${gapWords(gap)}` : ''}`;
+  });
+  const test = riskOf(widestGap(forced.map(gapOf))) === 'low' ? '' : 'Test what it forces. ';
+  // Forcing is what an override is for, and someone chose it.
+  return {
+    severity: 'info',
+    details: [...new Set(lines)].slice(0, 6),
+    fixes: [removal(`${test}Remove the rule once they accept this ${rule.name} themselves.`)],
+  };
+}
+
+const ADVISERS: Readonly<Record<OverrideCode, (graph: Graph, judgement: Judgement) => Advice>> = {
+  'override-ignored': adviseIgnored,
+  'override-invalid': adviseInvalid,
+  'override-not-applied': adviseUnapplied,
+  'override-out-of-range': adviseForced,
+  'override-shadowed': (_, { rule, shadowedBy }) => ({
+    severity: shadowedBy?.value === rule.value ? 'info' : 'warning',
+    fixes: [removal(`Remove it, or narrow the rule ${shadowedBy?.label} so that this one is reached.`)],
+  }),
+  'override-unused': () => ({ severity: 'info', fixes: [removal('Remove it, unless it is a precaution.')] }),
+  'override-redundant': () => ({ severity: 'info', fixes: [removal('Remove it, unless it is a precaution.')] }),
+};
+
+const LEADS: Readonly<Record<OverrideCode, string>> = {
+  'override-ignored': 'is ignored',
+  'override-invalid': 'is invalid',
+  'override-not-applied': 'is not applied',
+  'override-out-of-range': 'is in force',
+  'override-shadowed': 'never wins',
+  'override-unused': 'matches nothing',
+  'override-redundant': 'changes nothing',
+};
+
+/** A finding for each rule that is anything but plainly needed. */
+export function checkOverrides(graph: Graph, judgements: readonly Judgement[]): PackageFinding[] {
+  return judgements.flatMap((judgement): PackageFinding[] => {
+    const { rule, verdict, reason, edges, shadowedBy } = judgement;
+    if (verdict === 'needed' || verdict === 'unknown') return [];
+    const code = `override-${verdict}` as const;
+    const { severity, details = [], fixes, cause } = ADVISERS[code](graph, judgement);
+    const id = ruleId(rule);
     return [
       {
-        code: 'override-not-applied',
-        severity: 'error',
+        code,
+        severity,
         subject: rule.name,
-        message: `The override asks for ${rule.name} ${requirements[0]?.effective}, but the lockfile does not follow it.`,
-        details: requirements
-          .slice(0, 5)
-          .map(({ dependent, resolved }) => `${nameOf(dependent)} still gets ${resolved}`),
+        message: `The override "${id.label}": "${id.value}" ${LEADS[code]}. ${reason}`,
+        details,
         location: rule.location,
-        evidence: { rule: ruleId(rule), requirements },
-        fixes: [{ summary: `Lock ${rule.name} again.`, risk: 'low', verified: false, command }],
+        cause,
+        evidence: { rule: id, requirements: requirementsOf(edges), shadowedBy: shadowedBy && ruleId(shadowedBy) },
+        fixes,
       },
     ];
   });

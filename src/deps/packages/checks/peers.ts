@@ -1,6 +1,6 @@
 import type { Fix, Severity } from '../../../findings/finding.ts';
 import { count, list } from '../../../findings/wording.ts';
-import { groupBy } from '../../group-by.ts';
+import { groupBy } from '../../../findings/group-by.ts';
 import type { ConflictEvidence, PackageFinding } from '../findings.ts';
 import { chainTo, type Edge, type Graph, isPeer, type Package } from '../graph.ts';
 import {
@@ -14,7 +14,6 @@ import {
   rangeWords,
 } from '../requirement.ts';
 import { conflictEvidence, redirectFix, relockFix } from './conflict.ts';
-import { peerVerdict } from './peer-policy.ts';
 
 function whoNeeds([edge]: readonly [Edge, ...Edge[]], { unmet }: ConflictEvidence, version: string): string {
   const [only] = unmet;
@@ -40,6 +39,7 @@ function conflictFixes(graph: Graph, edges: [Edge, ...Edge[]], found: Package, e
     const summary = `Widen the peer range in ${from.manifest?.file} to take in ${found.version}, if the code works with it.`;
     if (from.manifest) fixes.push({ summary, risk: 'medium', verified: false });
   }
+  if (!graph.manager.overridesPeers) return fixes;
   return [...fixes, ...redirectFix(graph, edges, found, `Redirect the peer to ${found.version} with an override.`)];
 }
 
@@ -56,7 +56,7 @@ function conflict(graph: Graph, edges: [Edge, ...Edge[]], found: Package): Packa
   const everyone = evidence.unmet.length + evidence.met.length === 2 ? 'both' : 'them all';
   const outlook = evidence.commonVersion === null ? `no version satisfies ${everyone}` : 'another version could do';
   const others = evidence.met.filter((other) => other !== asker).map(({ dependent }) => nameOf(dependent));
-  const { severity, consequence } = peerVerdict(graph, edges);
+  const { severity, consequence } = graph.manager.onUnmetPeers(edges);
   return {
     code: 'peer-conflict',
     severity,
@@ -76,7 +76,7 @@ function conflict(graph: Graph, edges: [Edge, ...Edge[]], found: Package): Packa
 function missing(graph: Graph, edges: [Edge, ...Edge[]]): PackageFinding {
   const [edge] = edges;
   const evidence = conflictEvidence(edges, undefined);
-  const { severity, consequence } = peerVerdict(graph, edges);
+  const { severity, consequence } = graph.manager.onUnmetPeers(edges);
   const { unmet, commonVersion } = evidence;
   const range = unmet.length === 1 ? unmet[0]?.effective : commonVersion && `^${commonVersion}`;
   const add: Fix = range
@@ -129,7 +129,7 @@ export function checkPeers(graph: Graph, faulty: readonly Edge[]): PackageFindin
     ...[...groupBy(having('missing'), ({ name }) => name).values()].map((edges) => missing(graph, edges)),
     // A package that bundles its peer has no other place to keep it.
     ...having('peer-nested').map((edge) =>
-      nested(graph, edge, edge.to?.sealed ? 'info' : peerVerdict(graph, [edge]).severity),
+      nested(graph, edge, edge.to?.sealed ? 'info' : graph.manager.onUnmetPeers([edge]).severity),
     ),
   ];
 }

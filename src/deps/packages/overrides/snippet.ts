@@ -1,15 +1,56 @@
-export interface Redirect {
-  name: string;
-  version: string;
-  /** The dependents to limit it to. With none, it holds for the whole project. */
-  dependents: readonly string[];
-}
+import type { Graph, Package } from '../graph.ts';
+import type { PackageManager } from '../managers/manager.ts';
+import { isObject, type JsonObject } from '../project/json.ts';
+import { shownSpecifier } from '../specifier.ts';
+import type { Redirect } from './rule.ts';
 
 const quote = (text: string): string => JSON.stringify(text);
 
-/** The text that forces a version on a package's dependents. */
-export function overrideSnippet({ name, version, dependents }: Redirect): string {
-  const rule = `${quote(name)}: ${quote(version)}`;
-  const rules = dependents.length === 0 ? [rule] : dependents.map((parent) => `${quote(parent)}: { ${rule} }`);
-  return rules.length === 1 ? `"overrides": { ${rules[0]} }` : `"overrides": {\n  ${rules.join(',\n  ')}\n}`;
+function insert(tree: JsonObject, [key = '', ...rest]: readonly string[], value: string): void {
+  const existing = tree[key];
+  if (rest.length === 0 && !isObject(existing)) {
+    tree[key] = value;
+    return;
+  }
+  const nested = isObject(existing) ? existing : (Object.create(null) as JsonObject);
+  if (typeof existing === 'string') nested['.'] = existing;
+  tree[key] = nested;
+  insert(nested, rest.length === 0 ? ['.'] : rest, value);
+}
+
+function jsonLines(tree: JsonObject): string[] {
+  return Object.entries(tree).flatMap(([key, value], index, all) => {
+    const comma = index < all.length - 1 ? ',' : '';
+    if (!isObject(value)) return [`${quote(key)}: ${quote(String(value))}${comma}`];
+    const inner = jsonLines(value);
+    if (inner.length === 1) return [`${quote(key)}: { ${inner[0]} }${comma}`];
+    return [`${quote(key)}: {`, ...inner.map((line) => `  ${line}`), `}${comma}`];
+  });
+}
+
+function yamlLines(tree: JsonObject): string[] {
+  return Object.entries(tree).flatMap(([key, value]) => {
+    const name = /^[a-z][\w-]*$/.test(key) ? key : quote(key);
+    return isObject(value)
+      ? [`${name}:`, ...yamlLines(value).map((line) => `  ${line}`)]
+      : [`${name}: ${quote(String(value))}`];
+  });
+}
+
+/** Redirects in the manager's own syntax, under its own key. Undefined when it cannot express one of them. */
+export function overrideSnippet(manager: PackageManager, redirects: readonly Redirect[]): string | undefined {
+  const tree = Object.create(null) as JsonObject;
+  for (const redirect of redirects) {
+    const keys = manager.spell(redirect);
+    if (!keys) return undefined;
+    insert(tree, [...manager.home.path, ...keys], shownSpecifier(redirect.value));
+  }
+  const { file } = manager.home;
+  return (file === 'package.json' ? jsonLines(tree) : [`# ${file}`, ...yamlLines(tree)]).join('\n');
+}
+
+/** The value that means this version. `$name` keeps following the project's own range, and avoids npm's EOVERRIDE. */
+export function valueFor({ manager, workspaces }: Graph, name: string, target: Pick<Package, 'version'>): string {
+  const direct = workspaces[0]?.edgesOut.get(name);
+  return manager.hasReferences && direct?.to?.version === target.version ? `$${name}` : target.version;
 }

@@ -1,11 +1,14 @@
-import { existsSync, statSync } from 'node:fs';
-import { dirname, join, posix, relative, resolve, sep } from 'node:path';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, posix, relative, sep } from 'node:path';
 import { DevsondeError } from '../../../findings/error.ts';
 import { fileError } from '../../../text/files/file-error.ts';
-import type { Manager } from './manager.ts';
+import { packageCatalogue } from '../catalogue.ts';
+import { chooseManager, hasLockfile, lockfileManager, type ManagerChoice } from './choose-manager.ts';
 import { type Manifest, readManifest } from './manifest.ts';
 import { readNpmrcFlags } from './npmrc.ts';
-import { findWorkspaces, workspacePatterns } from './workspaces.ts';
+import { readSettings, type Settings } from './settings.ts';
+import { readWorkspaceFile, type WorkspaceFile } from './workspace-file.ts';
+import { findWorkspaces, stringsOf, workspacePatterns } from './workspaces.ts';
 
 export interface Lockfile {
   path: string;
@@ -17,42 +20,66 @@ export interface Lockfile {
 export interface Project {
   /** Absolute. */
   root: string;
+  /** The way to the root from the folder that the user gave; empty when they are the same. */
+  shownRoot: string;
   /** The root's first. */
   manifests: [Manifest, ...Manifest[]];
-  manager: Manager;
-  lockfile: Lockfile;
+  manager: ManagerChoice;
+  lockfile: Lockfile | undefined;
+  workspaceFile: WorkspaceFile | undefined;
   npmrc: Map<string, boolean>;
+  settings: Settings;
 }
 
-function folderOf(path: string): string {
+const way = (from: string, to: string): string => relative(from, to).replaceAll(sep, '/');
+
+function* foldersUp(start: string): Generator<string> {
+  for (let folder = start; ; folder = dirname(folder)) {
+    if (existsSync(join(folder, 'package.json'))) yield folder;
+    if (folder === dirname(folder)) return;
+  }
+}
+
+async function projectAt(root: string, start: string, asked: string | undefined): Promise<Project> {
+  const shownRoot = way(start, root);
+  const top = readManifest(root, '', shownRoot);
+  const manager = chooseManager(root, top.json, asked);
+  const workspaceFile = readWorkspaceFile(root, shownRoot);
+  const patterns = manager.name === 'pnpm' ? stringsOf(workspaceFile?.settings.packages) : workspacePatterns(top.json);
+  const folders = await findWorkspaces(root, patterns);
+  const { lockfile } = manager;
+  return {
+    root,
+    shownRoot,
+    manifests: [top, ...folders.map((folder) => readManifest(root, folder, shownRoot))],
+    manager,
+    lockfile:
+      lockfile === undefined ? undefined : { path: join(root, lockfile), file: posix.join(shownRoot, lockfile) },
+    workspaceFile,
+    npmrc: readNpmrcFlags(root),
+    settings: readSettings(top, Object.keys(packageCatalogue)),
+  };
+}
+
+/** `path` may be the root, a workspace, a folder inside either, or a manifest or lockfile. */
+export async function loadProject(path: string, manager?: string): Promise<Project> {
+  let start: string;
   try {
-    return statSync(path).isDirectory() ? resolve(path) : dirname(resolve(path));
+    start = realpathSync(statSync(path).isDirectory() ? path : dirname(path));
   } catch (error) {
     throw fileError('read', path, error);
   }
-}
-
-export async function loadProject(path: string): Promise<Project> {
-  const root = folderOf(path);
-  const shownRoot = relative(root, root).replaceAll(sep, '/');
-  if (!existsSync(join(root, 'package.json'))) {
-    throw new DevsondeError('invalid-argument', `There is no package.json in ${root}.`, {
+  const asked = manager ?? lockfileManager(basename(path));
+  const [nearest, ...above] = foldersUp(start);
+  if (nearest === undefined || (nearest !== start && hasLockfile(start))) {
+    const where = nearest === undefined ? `in ${start} or above it` : `beside the lockfile in ${start}`;
+    throw new DevsondeError('invalid-argument', `There is no package.json ${where}.`, {
       hint: 'Give the folder of a JavaScript project.',
     });
   }
-  const top = readManifest(root, '', shownRoot);
-  const name = ['npm-shrinkwrap.json', 'package-lock.json'].find((file) => existsSync(join(root, file)));
-  if (name === undefined) {
-    throw new DevsondeError('unsupported-input', `There is no package-lock.json in ${root}.`, {
-      hint: '`npm install --package-lock-only` writes one.',
-    });
+  for (const root of hasLockfile(nearest) ? [] : above) {
+    const outer = await projectAt(root, start, asked);
+    if (outer.manifests.some(({ folder }) => folder === way(root, nearest))) return outer;
   }
-  const folders = await findWorkspaces(root, workspacePatterns(top.json));
-  return {
-    root,
-    manifests: [top, ...folders.map((folder) => readManifest(root, folder, shownRoot))],
-    manager: { name: 'npm', version: undefined },
-    lockfile: { path: join(root, name), file: posix.join(shownRoot, name) },
-    npmrc: readNpmrcFlags(root),
-  };
+  return projectAt(nearest, start, asked);
 }

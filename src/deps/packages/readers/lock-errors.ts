@@ -1,10 +1,10 @@
 import { DevsondeError } from '../../../findings/error.ts';
-import { installCommand } from '../project/manager.ts';
+
 import type { Project } from '../project/project.ts';
 
 /** What to do about a broken lockfile. */
 export function lockRemedy({ manager }: Project): string {
-  return `Restore the lockfile from version control, or run \`${installCommand(manager)}\` to write it again.`;
+  return `Restore the lockfile from version control, or run \`${manager.name} install\` to write it again.`;
 }
 
 export function unknownLockVersion(file: string, version: unknown, known: string): DevsondeError {

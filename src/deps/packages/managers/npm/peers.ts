@@ -1,11 +1,8 @@
-// Whether the project's package manager refuses an unmet peer, or only warns.
-import type { Severity } from '../../../findings/finding.ts';
-import { type Edge, type Graph, isPeer, type Package } from '../graph.ts';
-
-export interface PeerVerdict {
-  severity: Severity;
-  consequence: string;
-}
+// Whether npm refuses an unmet peer, or only warns.
+import { type Edge, isPeer, type Package } from '../../graph.ts';
+import { majorOf } from '../../project/choose-manager.ts';
+import type { Project } from '../../project/project.ts';
+import type { Verdict } from '../manager.ts';
 
 /** Those who bring a package in by a regular dependency, directly or by way of other peers. */
 function hostsOf(dependent: Package): Package[] {
@@ -33,7 +30,13 @@ function npmGivesWay({ from, name, to, fault }: Edge): boolean {
   return hostsOf(from).every((host) => !host.manifest && holdsIt(host));
 }
 
-export function peerVerdict({ project: { npmrc } }: Graph, edges: readonly Edge[]): PeerVerdict {
+export function npmPeerVerdict({ npmrc, manager: { version } }: Project, edges: readonly Edge[]): Verdict {
+  if (version !== undefined && majorOf(version) < 7) {
+    return {
+      severity: 'warning',
+      consequence: `npm ${majorOf(version)} only warns; from version 7 on, npm refuses this.`,
+    };
+  }
   const lenient = ['legacy-peer-deps', 'force'].find((flag) => npmrc.get(flag));
   if (lenient) return { severity: 'warning', consequence: `npm lets this pass only because .npmrc sets ${lenient}.` };
   if (!npmrc.get('strict-peer-deps') && edges.every(npmGivesWay)) {

@@ -1,11 +1,10 @@
 // Which override npm applies to an edge. A rule with nested rules opens a scope for everything below its package.
-import { groupBy } from '../../group-by.ts';
-import type { Edge, Graph, Package } from '../graph.ts';
-import type { Manifest } from '../project/manifest.ts';
-import { accepts } from '../satisfaction.ts';
-import { parseSpecifier, rangeOf } from '../specifier.ts';
-import { intersects } from '../versions.ts';
-import type { OverrideRule } from './rule.ts';
+import { groupBy } from '../../../../findings/group-by.ts';
+import type { Edge, Graph, Package } from '../../graph.ts';
+import type { Manifest } from '../../project/manifest.ts';
+import { accepts } from '../../satisfaction.ts';
+import { keyMatches } from './rules.ts';
+import type { OverrideRule } from '../../overrides/rule.ts';
 
 interface Scope {
   outer: Scope | undefined;
@@ -28,15 +27,8 @@ function buildScopes(rules: readonly OverrideRule[]): { top: Scope; inside: Map<
   return { top: open(nested.get('[]') ?? [], []), inside };
 }
 
-/** A key's range is held against what the dependent declares, not against the version that it got. */
-function matches({ range }: OverrideRule, { declared = '*' }: Edge): boolean {
-  if (range === undefined || range === '*') return true;
-  const wanted = rangeOf(declared);
-  return wanted === undefined ? parseSpecifier(declared).type !== 'git' : intersects(wanted, range);
-}
-
 function matching(scope: Scope, edge: Edge): OverrideRule[] {
-  return scope.candidates.get(edge.name)?.filter((rule) => matches(rule, edge)) ?? [];
+  return scope.candidates.get(edge.name)?.filter((rule) => keyMatches(rule, edge.declared)) ?? [];
 }
 
 function encloses(outer: Scope, inner: Scope | undefined): boolean {
@@ -44,7 +36,7 @@ function encloses(outer: Scope, inner: Scope | undefined): boolean {
 }
 
 /** `$name` stands for the root's own range of that package, or failing that the dependent's. */
-export function referencedSpecifier(value: string, root: Manifest, from?: Package): string | undefined {
+function referencedSpecifier(value: string, root: Manifest, from?: Package): string | undefined {
   if (!value.startsWith('$')) return value;
   return root.dependencies.get(value.slice(1))?.specifier ?? from?.edgesOut.get(value.slice(1))?.declared;
 }
@@ -84,6 +76,10 @@ export function applyNpmRules(graph: Graph, rules: readonly OverrideRule[]): voi
     const met = options.filter(({ effective }) => edge.to && accepts(edge.from, effective, edge.to));
     const chosen = met[0] ?? options[0];
     if (!chosen) continue;
+    if (chosen.rule && referencedSpecifier(chosen.rule.value, root, edge.from) === undefined) {
+      const reason = `${chosen.rule.value} refers to a dependency that the root does not have. npm stops with "Unable to resolve reference".`;
+      chosen.rule.obstacle = { verdict: 'invalid', severity: 'error', reason };
+    }
     Object.assign(edge, chosen);
     const unmet = options.find((option) => !met.includes(option));
     if (met.length > 0 && unmet) Object.assign(edge, unmet, { fault: 'scope-conflict' });

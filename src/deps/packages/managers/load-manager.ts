@@ -1,0 +1,21 @@
+import { DevsondeError } from '../../../findings/error.ts';
+import type { Project } from '../project/project.ts';
+import type { PackageManager } from './manager.ts';
+import { createNpm } from './npm/manager.ts';
+
+/** A project pays for loading its own manager's parsers only. */
+export async function loadManager(project: Project): Promise<PackageManager> {
+  switch (project.manager.name) {
+    case 'npm':
+      return createNpm(project);
+
+    case 'pnpm':
+      throw new DevsondeError('unsupported-input', 'pnpm projects are not read.');
+
+    case 'yarn':
+      throw new DevsondeError('unsupported-input', 'yarn projects are not read.');
+
+    case 'bun':
+      throw new DevsondeError('unsupported-input', 'bun projects are not read.');
+  }
+}

@@ -1,0 +1,59 @@
+// All that differs between package managers. The checks ask this, and know no file format themselves.
+import type { Severity } from '../../../findings/finding.ts';
+import type { Edge, Graph, Reading } from '../graph.ts';
+import type { OverrideBlock, OverrideRule, Redirect } from '../overrides/rule.ts';
+import type { Project } from '../project/project.ts';
+
+/** What the package manager does about a fault. */
+export interface Verdict {
+  severity: Severity;
+  /** A sentence. */
+  consequence: string;
+}
+
+/** Where a project's overrides take effect. */
+export interface OverrideHome {
+  /** In the root folder. */
+  file: 'package.json' | 'pnpm-workspace.yaml';
+  /** The keys of the block. */
+  path: string[];
+}
+
+export interface PackageManager {
+  /** As messages name it: `npm`, `pnpm 10`, `yarn 1`. */
+  label: string;
+  commands: {
+    install: string;
+    /** The install that CI uses, which refuses to change the lockfile. */
+    frozenInstall: string;
+    /** Resolves one package again. */
+    update: (name: string) => string;
+    dedupe: (name: string) => string;
+  };
+  home: OverrideHome;
+  /** Overrides in files other than package.json. */
+  otherBlocks?: OverrideBlock[];
+  /** Why a block of the root is not read, as a sentence; undefined when it is read. `blocks` are all of the root's. */
+  whyIgnored(block: OverrideBlock, blocks: readonly OverrideBlock[]): string | undefined;
+  /** The rules of the blocks that are read, with an `obstacle` on each that the manager refuses or skips. */
+  readRules(blocks: readonly OverrideBlock[]): OverrideRule[];
+  /** `rules` are those without an obstacle. A rule that the lockfile was not written with may be given one here. */
+  readLockfile(text: string, file: string, rules: readonly OverrideRule[]): Reading;
+  /** Sets `rule`, `outranked` and `effective` on each edge that a rule matches. */
+  applyRules(graph: Graph, rules: readonly OverrideRule[]): void;
+  /** The keys under `home` that express a redirect. Undefined when this manager has no way to say it. */
+  spell(redirect: Redirect): string[] | undefined;
+  /** Whether a value may be `$name`, for the root's own range of a package. */
+  hasReferences: boolean;
+  /** Whether an override also rewrites a peer range, and so can end a peer conflict. */
+  overridesPeers: boolean;
+  /** For peers that are missing, or that all reject one version. */
+  onUnmetPeers(edges: readonly Edge[]): Verdict;
+  /** For a regular dependency that is missing from the lockfile, or locked outside its range. */
+  onUnmetRanges(edges: readonly Edge[]): Verdict;
+  /** Whether a frozen install refuses any change to a manifest's specifiers, even one that the locked version fits. */
+  refusesAnyDrift: boolean;
+}
+
+/** Each manager's folder exports one of these from `manager.ts`. */
+export type CreateManager = (project: Project) => PackageManager;

@@ -1,0 +1,38 @@
+import { shellWord } from '../../../../text/shell-word.ts';
+import { rulesOfBlock } from '../../overrides/blocks.ts';
+import { selectorText } from '../../overrides/rule.ts';
+import { majorOf } from '../../project/choose-manager.ts';
+import { satisfies } from '../../versions.ts';
+import type { CreateManager } from '../manager.ts';
+import { readNpmLock } from './lockfile.ts';
+import { npmPeerVerdict } from './peers.ts';
+import { markInvalid } from './rules.ts';
+import { applyNpmRules } from './scopes.ts';
+
+export const createNpm: CreateManager = (project) => {
+  const { version } = project.manager;
+  return {
+    label: version === undefined ? 'npm' : `npm ${majorOf(version)}`,
+    commands: {
+      install: 'npm install',
+      frozenInstall: 'npm ci',
+      update: (name) => `npm update ${shellWord(name)}`,
+      dedupe: () => 'npm dedupe',
+    },
+    home: { file: 'package.json', path: ['overrides'] },
+    whyIgnored({ field }) {
+      if (field !== 'overrides') return `npm does not read "${field}".`;
+      const tooOld = version !== undefined && satisfies(version, '<8.3.0');
+      return tooOld ? `npm reads "overrides" from version 8.3 on, and the project uses ${version}.` : undefined;
+    },
+    readRules: (blocks) => markInvalid(blocks.flatMap(rulesOfBlock), project.manifests[0]),
+    readLockfile: (text, file) => readNpmLock(project, text, file),
+    applyRules: applyNpmRules,
+    spell: (redirect) => [...redirect.parents, redirect].map(selectorText),
+    hasReferences: true,
+    overridesPeers: true,
+    onUnmetPeers: (edges) => npmPeerVerdict(project, edges),
+    onUnmetRanges: () => ({ severity: 'error', consequence: '`npm ci` refuses this lockfile.' }),
+    refusesAnyDrift: false,
+  };
+};

@@ -1,0 +1,30 @@
+import { realpathSync } from 'node:fs';
+import { DevsondeError, messageOf } from '../../../findings/error.ts';
+import type { Reading } from '../graph.ts';
+import type { JsonObject } from '../project/json.ts';
+import type { Project } from '../project/project.ts';
+import { readInstallTree } from './install-tree.ts';
+
+/** What is in node_modules now, whichever manager put it there. */
+export async function readInstalled(project: Project): Promise<Reading> {
+  const { Arborist } = await import('@npmcli/arborist');
+  // npm's own record of node_modules would hide what was changed there since.
+  const options = { path: realpathSync(project.root), forceActual: true };
+  const tree = await new Arborist(options).loadActual(options).catch((error: unknown) => {
+    throw new DevsondeError('invalid-input', `Cannot read node_modules: ${messageOf(error)}.`, { cause: error });
+  });
+  const entries: JsonObject = {};
+  for (const node of tree.inventory.values()) {
+    // A folder without a readable package.json is not an installed package.
+    if (node.errors.length > 0 && !node.package.version) continue;
+    entries[node.location] = node.isLink
+      ? { link: true, resolved: node.target.location }
+      : { ...node.package, inBundle: node.inDepBundle };
+  }
+  const { workspaces, entries: count } = readInstallTree(project, entries);
+  // Only npm links every workspace into the root's node_modules.
+  for (const { name, kind, to, from } of workspaces[0]?.edgesOut.values() ?? []) {
+    if (kind === 'workspace' && !to && project.manager.name !== 'npm') from.edgesOut.delete(name);
+  }
+  return { format: 'installed', workspaces, entries: count, drift: [], unchecked: [] };
+}
