@@ -4,6 +4,10 @@ import type { Terminal } from './output/terminal.ts';
 
 export const EXIT = { clean: 0, findings: 1, failed: 2 } as const;
 
+export const FINDINGS_FORMATS = ['text', 'json', 'sarif', 'github', 'markdown'] as const;
+
+export type FindingsFormat = (typeof FINDINGS_FORMATS)[number];
+
 export interface FormatOptions<Format extends string = 'text' | 'json'> {
   format: Format;
 }

@@ -1,13 +1,28 @@
 // How every deps verb ends: its result in the chosen format, and the exit code.
+import { realpathSync, statSync } from 'node:fs';
+import { dirname, posix, relative, resolve, sep } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { involvedIn } from '../../src/deps/baseline/identity.ts';
 import type { DependencyOptions, DependencyReport } from '../../src/deps/check.ts';
+import type { PackageFinding } from '../../src/deps/packages/findings.ts';
+import { DevsondeError } from '../../src/findings/error.ts';
+import { printable } from '../../src/text/printable.ts';
 import { exitCodeFor } from '../exit-code.ts';
 import { renderFindings, renderSummary } from '../output/findings-text.ts';
 import { writeDocument } from '../output/json.ts';
 import { renderProject } from '../output/project-text.ts';
+import { createStyle } from '../output/style.ts';
 import type { Terminal } from '../output/terminal.ts';
-import type { ReportOptions } from '../verb.ts';
+import { wrap } from '../output/wrap.ts';
+import type { FindingsFormat, ReportOptions } from '../verb.ts';
+import type { BaselineOutcome } from './baseline.ts';
 
-export interface DepsOptions extends ReportOptions, DependencyOptions {}
+export interface DepsOptions extends ReportOptions<FindingsFormat>, DependencyOptions {
+  /** The PATH argument, which the report's paths start from. */
+  path: string;
+  baseline?: string;
+  updateBaseline?: boolean;
+}
 
 interface Presentation {
   options: DepsOptions;
@@ -17,16 +32,60 @@ interface Presentation {
   leadCoversInfo?: boolean;
 }
 
-export function report(
+function folderOf(path: string): string {
+  return realpathSync(statSync(path).isDirectory() ? path : dirname(path));
+}
+
+/** Names files from the project's root, so that a finding is the same from whichever folder it is seen. */
+function identify({ project }: DependencyReport, folder: string): (finding: PackageFinding) => string[] {
+  const root = dirname(resolve(folder, project.source));
+  return (finding) => involvedIn(finding, (file) => relative(root, resolve(folder, file)).replaceAll(sep, '/'));
+}
+
+async function baselineOf(result: DependencyReport, options: DepsOptions): Promise<BaselineOutcome | undefined> {
+  const { baseline: file, updateBaseline: update = false, installed = false } = options;
+  if (file) {
+    const { applyBaseline } = await import('./baseline.ts');
+    return applyBaseline(result, { file, update, installed, involves: identify(result, folderOf(options.path)) });
+  }
+  if (file === undefined && !update) return undefined;
+  throw new DevsondeError('invalid-argument', 'No baseline file is named.', {
+    hint: 'Name one: --baseline devsonde-baseline.json',
+  });
+}
+
+export async function report(
   result: DependencyReport,
   { options, terminal: { out }, lead, leadCoversInfo }: Presentation,
-): number {
-  const { findings, ...rest } = result;
-  if (options.format === 'json') writeDocument(out, findings, rest);
-  else {
-    const shown = leadCoversInfo && !options.all ? findings.filter(({ severity }) => severity !== 'info') : findings;
-    const summary = renderSummary(shown, out, options.all, result.unchecked.length > 0);
-    out.write((lead?.() ?? '') + renderFindings(shown, out, options.all) + renderProject(result, out) + summary);
+): Promise<number> {
+  const { format, all } = options;
+  const baseline = await baselineOf(result, options);
+  const { findings: found, ...rest } = result;
+  const findings = baseline?.fresh ?? found;
+  if (format === 'json') {
+    const { file, updated, known, gone } = baseline ?? {};
+    writeDocument(out, findings, { ...rest, baseline: baseline && { file, updated, known, gone } });
+  } else if (format === 'text') {
+    const shown = leadCoversInfo && !all ? findings.filter(({ severity }) => severity !== 'info') : findings;
+    const summary = renderSummary(shown, out, all, result.unchecked.length > 0);
+    out.write((lead?.() ?? '') + renderFindings(shown, out, all) + renderProject(result, out) + summary);
+    if (baseline) out.write(`${wrap(printable(baseline.note), out.columns, '', '  ')}\n`);
+  } else {
+    const { writeCiReport } = await import('../output/ci/write.ts');
+    const folder = folderOf(options.path);
+    const read = renderProject({ ...result, unchecked: [] }, { style: createStyle(false), columns: Infinity });
+    await writeCiReport(out, format, {
+      findings,
+      all,
+      folder,
+      home: posix.join(posix.dirname(result.project.source), 'package.json'),
+      lead: lead && stripVTControlCharacters(lead()),
+      notes: [...read.trimEnd().split('\n'), ...(baseline ? [baseline.note] : [])],
+      unchecked: result.unchecked,
+      ignored: result.ignored,
+      known: baseline?.known,
+      involves: identify(result, folder),
+    });
   }
   return exitCodeFor(findings, options.failOn);
 }

@@ -1,12 +1,16 @@
 import type { Command } from 'commander';
 import { examples, lazily, reportOptions } from '../declare.ts';
+import { FINDINGS_FORMATS } from '../verb.ts';
 
 const PATH = ['[path]', "the project's folder", '.'] as const;
 
 function depsOptions(command: Command): Command {
-  return reportOptions(command)
+  return reportOptions(command, FINDINGS_FORMATS)
     .option('--manager <name>', 'npm, pnpm, yarn or bun, with a version if it matters: pnpm@10')
-    .option('--installed', 'read node_modules, and compare it with the lockfile');
+    .option('--installed', 'read node_modules, and compare it with the lockfile')
+    .option('--baseline <file>', 'leave out the findings that this file records, so that only new ones fail')
+    .option('--update-baseline', 'record the current findings in the --baseline file')
+    .hook('preAction', () => void command.setOptionValue('path', command.processedArgs.at(-1)));
 }
 
 export function declareDeps(program: Command): void {
@@ -19,7 +23,14 @@ export function declareDeps(program: Command): void {
     depsOptions(deps.command('check', { isDefault: true }))
       .description('find conflicts, and the overrides they need; reads files only')
       .argument(...PATH)
-      .addHelpText('after', examples('devsonde deps check', 'devsonde deps check my-app --fail-on warning --json')),
+      .addHelpText(
+        'after',
+        examples(
+          'devsonde deps check',
+          'devsonde deps check my-app --fail-on warning --json',
+          'devsonde deps check --baseline devsonde-baseline.json --format github',
+        ),
+      ),
     () => import('./check.ts'),
   );
 

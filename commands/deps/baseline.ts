@@ -1,0 +1,56 @@
+// --baseline and --update-baseline.
+import { readBaseline, writeBaseline } from '../../src/deps/baseline/file.ts';
+import type { DependencyExplanation, DependencyReport, OverrideAudit } from '../../src/deps/check.ts';
+import type { PackageFinding } from '../../src/deps/packages/findings.ts';
+import { type BaselineEntry, type Comparison, compareWithBaseline, goneFrom } from '../../src/findings/baseline.ts';
+import { count } from '../../src/findings/wording.ts';
+
+export interface BaselineOutcome extends Comparison<PackageFinding> {
+  file: string;
+  updated: boolean;
+  gone: BaselineEntry[];
+  /** The counts, in words. */
+  note: string;
+}
+
+interface BaselineRun {
+  file: string;
+  update: boolean;
+  installed: boolean;
+  involves: (finding: PackageFinding) => string[];
+}
+
+/** What a run did not look for is not gone, and an update must keep it. */
+function lookedFor(
+  result: DependencyReport | DependencyExplanation | OverrideAudit,
+  installed: boolean,
+  { code, subject }: BaselineEntry,
+): boolean {
+  if (code === 'install-stale' && !installed) return false;
+  if ('usage' in result) return subject === result.usage.name;
+  return !('overrides' in result) || code.startsWith('override-');
+}
+
+export function applyBaseline(
+  result: DependencyReport,
+  { file, update, installed, involves }: BaselineRun,
+): BaselineOutcome {
+  const entryOf = (finding: PackageFinding): BaselineEntry => {
+    const { code, subject, severity } = finding;
+    return { code, subject, severity, involves: involves(finding) };
+  };
+  const before = readBaseline(file, update);
+  const current = result.findings.map(entryOf);
+  const inView = before.entries.filter((entry) => lookedFor(result, installed, entry));
+  const gone = goneFrom(inView, [...current, ...result.ignored.map(entryOf)]);
+  const { fresh, known } = compareWithBaseline(result.findings, before.entries, entryOf);
+  if (!update) {
+    const prune = gone.length > 0 ? ' --update-baseline removes what is gone.' : '';
+    const note = `Baseline ${file}: ${fresh.length} new, ${known.length} known and left out, ${gone.length} gone.${prune}`;
+    return { file, updated: false, fresh, known, gone, note };
+  }
+  const kept = before.entries.filter((entry) => !lookedFor(result, installed, entry));
+  writeBaseline(file, [...kept, ...current], before);
+  const note = `Baseline ${file}: recorded and left out ${count(current.length, 'finding')} (${fresh.length} new, ${known.length} known), removed ${gone.length} gone.`;
+  return { file, updated: true, fresh: [], known: result.findings, gone, note };
+}

@@ -1,0 +1,46 @@
+// What a finding is about, without the versions, lines and wording that change while the problem stays.
+import type { DuplicateEvidence, PackageFinding, PackageId, Requirement } from '../packages/findings.ts';
+
+function party({ name, workspace }: PackageId): string {
+  return workspace === undefined ? name : `workspace ${workspace}`;
+}
+
+function dependents(requirements: readonly Requirement[]): string[] {
+  return requirements.map(({ dependent }) => party(dependent));
+}
+
+/** Numbering the copies makes one more of them new, and one fewer known. */
+function duplicates({ versions, forced }: DuplicateEvidence): string[] {
+  return [...versions.slice(1).map((_, index) => `copy ${index + 2}`), ...dependents(forced)];
+}
+
+function parties(finding: PackageFinding, fromRoot: (file: string) => string): string[] {
+  switch (finding.code) {
+    case 'peer-conflict':
+    case 'peer-missing':
+    case 'range-unsatisfied':
+    case 'dependency-missing':
+      return dependents(finding.evidence.unmet);
+    case 'lockfile-stale':
+      return finding.location ? [fromRoot(finding.location.file)] : [];
+    case 'install-stale':
+      return finding.evidence.dependents.map(party);
+    case 'duplicate-singleton':
+      return [...duplicates(finding.evidence), ...finding.evidence.workspaces.map((name) => `reached by ${name}`)];
+    case 'duplicate-avoidable':
+    case 'duplicate-unavoidable':
+    case 'duplicate-undetermined':
+      return duplicates(finding.evidence);
+    default: {
+      const { rule, requirements } = finding.evidence;
+      const name = `rule ${rule.label} in ${fromRoot(rule.location.file)}`;
+      const harms = finding.code === 'override-out-of-range' || finding.code === 'override-not-applied';
+      return harms ? [name, ...dependents(requirements)] : [name];
+    }
+  }
+}
+
+/** These words are stored in baselines, so a change to them needs a new format version. */
+export function involvedIn(finding: PackageFinding, fromRoot: (file: string) => string): string[] {
+  return [...new Set(parties(finding, fromRoot))].sort();
+}
