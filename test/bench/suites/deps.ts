@@ -1,0 +1,78 @@
+import { cpSync, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { corpus, corpusPath } from '../../support/corpus.ts';
+import { MANAGERS, managerEnv } from '../../support/managers.ts';
+import { startRegistry } from '../../support/registry.ts';
+import { writeFiles } from '../../support/scratch.ts';
+import { generatedProject } from '../generated-lock.ts';
+import { type Comparison, ours, type Program, type Skipped, type Suite } from '../suite.ts';
+
+const SIZES = [3000, 10_000, 30_000];
+// "About linear": three times the packages may cost a third more than three times as much.
+const MOST_GROWTH = 4;
+
+type Place = Pick<Program, 'cwd' | 'env'>;
+
+function peer(manager: keyof typeof MANAGERS, args: string[], rest: Partial<Program>): Program {
+  const missing = MANAGERS[manager].every(existsSync) ? undefined : 'install it with `npm run test:tools`';
+  return { name: `${manager} ${args.join(' ')}`, command: [...MANAGERS[manager], ...args], missing, ...rest };
+}
+
+function againstNpm(place: Place): Omit<Comparison, 'title'> {
+  const check = ours(['deps', 'check'], { ...place, exitCodes: [0, 1], prints: /Read package-lock.json/ });
+  const args = ['ls', '--all', '--package-lock-only', '--json'];
+  const npm = peer('npm10', args, { ...place, exitCodes: [0, 1], prints: /"react": \{/ });
+  return {
+    programs: [check, npm],
+    targets: [
+      { measure: 'time', of: npm, to: check, atLeast: 10 },
+      { measure: 'memory', of: check, to: npm, atMost: 1 },
+    ],
+  };
+}
+
+function againstPnpm(place: Place): Omit<Comparison, 'title'> {
+  const why = ours(['deps', 'why', 'react'], { ...place, exitCodes: [0, 1], prints: /Read pnpm-lock.yaml/ });
+  const pnpm = peer('pnpm10', ['why', '-r', 'react'], { ...place, prints: /react[@ ]\d/ });
+  return { programs: [why, pnpm], targets: [{ measure: 'time', of: pnpm, to: why, atLeast: 3 }] };
+}
+
+function growth(folder: string, tangled: boolean): Comparison {
+  const programs = SIZES.map((size) => {
+    const cwd = join(folder, `${tangled ? 'tangled' : 'tree'}-${size}`);
+    writeFiles(cwd, generatedProject(size, tangled));
+    const prints = new RegExp(`: ${size} packages`);
+    return ours(['deps', 'check'], { name: `${size} packages`, cwd, exitCodes: [1], prints });
+  });
+  const step = { of: programs[2]!, to: programs[1]!, aboveFloor: true, atMost: MOST_GROWTH };
+  return {
+    title: `deps check on generated locks${tangled ? ' with cycles and a workspace for every 50 packages' : ''}`,
+    programs,
+    targets: [
+      { measure: 'time', ...step },
+      { measure: 'memory', ...step },
+    ],
+  };
+}
+
+export const comparisons: Suite = async function* (folder) {
+  // An empty registry keeps the managers off the network, and a copy keeps them out of the corpus.
+  const registry = await startRegistry({});
+  function onCorpus(project: string, compare: typeof againstNpm): Comparison | Skipped {
+    const title = project.replace('__', '/');
+    const [source, cwd] = [corpusPath('lockfiles', project), join(folder, project)];
+    if (!corpus || !existsSync(source)) {
+      return { title, skipped: `set DEVSONDE_CORPUS to a folder with a checkout of ${title} in lockfiles/${project}` };
+    }
+    cpSync(source, cwd, { recursive: true });
+    return { title, ...compare({ cwd, env: managerEnv(registry.url, join(folder, 'home')) }) };
+  }
+  try {
+    yield onCorpus('usebruno__bruno', againstNpm);
+    yield onCorpus('trpc__trpc', againstPnpm);
+  } finally {
+    registry.close();
+  }
+  yield growth(folder, false);
+  yield growth(folder, true);
+};
