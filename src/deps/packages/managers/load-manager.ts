@@ -10,7 +10,7 @@ export async function loadManager(project: Project): Promise<PackageManager> {
       return createNpm(project);
 
     case 'pnpm':
-      throw new DevsondeError('unsupported-input', 'pnpm projects are not read.');
+      return (await import('./pnpm/manager.ts')).createPnpm(project);
 
     case 'yarn':
       throw new DevsondeError('unsupported-input', 'yarn projects are not read.');

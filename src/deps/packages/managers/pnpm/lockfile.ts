@@ -1,0 +1,131 @@
+import { existsSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { count } from '../../../../findings/wording.ts';
+import { addEdge, createPackage, type Package, type Reading, workspacePackage } from '../../graph.ts';
+import { type JsonObject, objectOf, stringOf } from '../../project/json.ts';
+import { declarationsOf } from '../../project/manifest.ts';
+import { installedManifest } from '../../readers/installed-manifest.ts';
+import { type LockContext, readImporter } from './importers.ts';
+import type { LockEntry } from './lock-document.ts';
+import { flagOf } from './release.ts';
+import { openVirtualStore } from './virtual-store.ts';
+
+type Resolve = (name: string, reference: string, base?: string) => Package;
+
+const SNAPSHOT_FIELDS = [
+  ['dependencies', 'prod'],
+  ['optionalDependencies', 'optional'],
+] as const;
+
+function linkEntry(
+  { rank }: LockContext,
+  from: Package,
+  { about, snapshot }: LockEntry,
+  published: JsonObject | undefined,
+  resolve: Resolve,
+): void {
+  const declarations = published && declarationsOf(published, false);
+  for (const [field, kind] of SNAPSHOT_FIELDS) {
+    const references = objectOf(snapshot[field]);
+    for (const name in references) {
+      addEdge(from, name, kind, declarations?.get(name)?.specifier, resolve(name, stringOf(references[name]) ?? ''));
+    }
+  }
+  // A peer that was found is listed among the dependencies too.
+  for (const [name, value] of Object.entries(objectOf(about.peerDependencies))) {
+    const range = stringOf(value) ?? '*';
+    const isOptional = objectOf(objectOf(about.peerDependenciesMeta)[name]).optional === 'true';
+    const mayBeRewritten = !published && rank(from, name, undefined).some((rule) => rule.value === range);
+    const declared = stringOf(objectOf(published?.peerDependencies)[name]) ?? (mayBeRewritten ? undefined : range);
+    const edge = addEdge(from, name, isOptional ? 'peerOptional' : 'peer', declared, from.edgesOut.get(name)?.to);
+    edge.effective = range;
+  }
+  for (const [name, { kind, specifier }] of declarations ?? []) {
+    const isRemoved = !from.edgesOut.has(name) && rank(from, name, specifier)[0]?.value === '-';
+    if (isRemoved) addEdge(from, name, kind, specifier, undefined);
+  }
+}
+
+/** Adds to `unseen` each package whose own manifest is not there to read. */
+export function readPnpmLock(context: LockContext, unseen: Set<Package>): Reading {
+  const { project, release, lock } = context;
+  const folders = new Map<string, Package>();
+  const members = project.manifests.map((manifest) => [workspacePackage(manifest), manifest] as const);
+  for (const [workspace, { folder, json }] of members) {
+    const built = stringOf(objectOf(json.publishConfig).directory);
+    if (built !== undefined) folders.set(posix.join(folder, built, '.'), workspace);
+    folders.set(folder || '.', workspace);
+  }
+  const linked = (name: string, folder: string): Package => {
+    const json = installedManifest(project.root, folder);
+    const made = { ...createPackage(folder, stringOf(json?.name) ?? name, stringOf(json?.version) ?? ''), folder };
+    folders.set(folder, made);
+    return made;
+  };
+
+  const entries = new Map<string, [Package, LockEntry]>();
+  const resolve: Resolve = (name, reference, base = '') => {
+    if (reference.startsWith('link:')) {
+      const folder = posix.join(base, reference.slice('link:'.length), '.');
+      return folders.get(folder) ?? linked(name, folder);
+    }
+    const [key, read] = lock.follow(name, reference);
+    const known = entries.get(key);
+    if (known) return known[0];
+    const entry = read();
+    const made = createPackage(key, entry.name, entry.version);
+    // A tarball's address is left out: pnpm may record where it was redirected to, not what was asked for.
+    const { repo, commit } = objectOf(entry.about.resolution);
+    if (typeof repo === 'string') made.resolved = `git+${repo}#${stringOf(commit) ?? ''}`;
+    entries.set(key, [made, entry]);
+    return made;
+  };
+
+  const reading: Reading = {
+    format: `pnpm-lock v${lock.version}`,
+    workspaces: members.map(([workspace]) => workspace),
+    entries: Object.keys(objectOf(lock.json.packages)).length,
+    drift: [],
+    unchecked: [],
+  };
+  const hasHooks = 'pnpmfileChecksum' in lock.json || existsSync(join(project.root, '.pnpmfile.cjs'));
+  const isShared = flagOf(project, release, 'shared-workspace-lockfile') ?? true;
+  for (const [workspace, manifest] of isShared ? members : members.slice(0, 1)) {
+    const { dependencies, drift } = readImporter(context, workspace, manifest);
+    const hooked = new Set(hasHooks ? drift.map(({ name }) => name) : []);
+    for (const [name, { kind, specifier }, reference] of dependencies) {
+      const to = reference === undefined ? undefined : resolve(name, reference, manifest.folder);
+      if (!hooked.has(name)) addEdge(workspace, name, kind, specifier, to);
+      else if (to) addEdge(workspace, name, kind, undefined, to);
+    }
+    if (!hasHooks) reading.drift.push(...drift);
+  }
+
+  const findPublished = openVirtualStore(project.root);
+  const rangeless = new Set<string>();
+  for (const [key, [from, entry]] of entries) {
+    // pnpm resolves a manifest after a hook has changed it, and before a patch does.
+    const isAltered = hasHooks || key.includes('(patch_hash=') || entry.about.patched === 'true';
+    const published = isAltered ? undefined : findPublished(from.name, from.version);
+    linkEntry(context, from, entry, published, resolve);
+    if (published) continue;
+    unseen.add(from);
+    for (const { declared } of from.edgesOut.values()) {
+      if (declared === undefined) rangeless.add(`${from.name}@${from.version}`);
+    }
+  }
+
+  if (hasHooks) {
+    reading.unchecked.push(
+      'whether the lockfile fits the manifests, and the ranges that packages ask for: a pnpmfile may change both, and it is not run.',
+    );
+  } else if (rangeless.size > 0) {
+    reading.unchecked.push(
+      `the dependency ranges of ${count(rangeless.size, 'package')}: pnpm's lockfile does not record them, and node_modules does not hold those packages as published.`,
+    );
+  }
+  if (!isShared && members.length > 1) {
+    reading.unchecked.push('the workspaces: each has a lockfile of its own, so check each in its own folder.');
+  }
+  return reading;
+}

@@ -1,0 +1,73 @@
+import { groupBy } from '../../../../findings/group-by.ts';
+import { readTextFile } from '../../../../text/files/text-file.ts';
+import { shellWord } from '../../../../text/shell-word.ts';
+import type { Package } from '../../graph.ts';
+import { selectorText } from '../../overrides/rule.ts';
+import { lockRemedy } from '../../readers/lock-errors.ts';
+import type { CreateManager } from '../manager.ts';
+import { applyPnpmRules } from './apply-rules.ts';
+import { ignoredFields, workspaceBlock } from './blocks.ts';
+import { parseLock } from './lock-document.ts';
+import { readPnpmLock } from './lockfile.ts';
+import { pnpmPeerVerdict } from './peers.ts';
+import { type Ranking, rankingOf } from './precedence.ts';
+import { findRelease } from './release.ts';
+import { activate, type ActiveRule, lockedRules, readPnpmRules } from './rules.ts';
+
+export const createPnpm: CreateManager = (project) => {
+  // The lockfile is evidence of which pnpm this is, so it is parsed before any rule is read.
+  const { lockfile } = project;
+  const ownText = lockfile && readTextFile(lockfile.path, lockfile.file).text;
+  const ownLock = lockfile && parseLock(ownText ?? '', lockfile.file, lockRemedy(project));
+  const yaml = workspaceBlock(project);
+  const release = findRelease(project, ownLock, yaml);
+  const { major, guessedFrom } = release;
+  const ignored = ignoredFields(project, release, ownLock);
+  const isHomeYaml = major >= 11 || (yaml !== undefined && ignored['pnpm-workspace.yaml'] === undefined);
+  const ranking = (rules: readonly ActiveRule[]): Ranking =>
+    rankingOf(
+      groupBy(rules, ({ selector }) => selector.name),
+      release,
+    );
+  const unseen = new Set<Package>();
+  let locked: ActiveRule[] | undefined;
+
+  return {
+    label: `pnpm ${major}`,
+    commands: {
+      install: 'pnpm install',
+      frozenInstall: 'pnpm install --frozen-lockfile',
+      update: (name) => `pnpm update --recursive --depth Infinity ${shellWord(name)}`,
+      dedupe: (name) => (release.since('7.26.0') ? 'pnpm dedupe' : `pnpm update --recursive ${shellWord(name)}`),
+    },
+    home: isHomeYaml
+      ? { file: 'pnpm-workspace.yaml', path: yaml?.path ?? ['overrides'] }
+      : { file: 'package.json', path: ['pnpm', 'overrides'] },
+    otherBlocks: yaml ? [yaml] : [],
+    whyIgnored: ({ field }) => ignored[field],
+    readRules: (blocks) => readPnpmRules(blocks, project, release),
+    readLockfile(text, file, rules) {
+      const lock = ownLock && text === ownText ? ownLock : parseLock(text, file, lockRemedy(project));
+      const { active, drift } = lockedRules(lock, rules, project, release);
+      locked = active;
+      const reading = readPnpmLock({ project, release, lock, rank: ranking(active) }, unseen);
+      const note = `pnpm ${major} was assumed from ${guessedFrom}; "packageManager" or --manager pnpm@VERSION decides.`;
+      return { ...reading, drift: [...drift, ...reading.drift], notes: guessedFrom === undefined ? [] : [note] };
+    },
+    applyRules(graph, rules) {
+      const active = locked ?? rules.map((rule) => activate(rule, project, release));
+      applyPnpmRules(graph, active, ranking(active), release, unseen);
+    },
+    spell: (redirect) =>
+      redirect.parents.length > 1 ? undefined : [[...redirect.parents, redirect].map(selectorText).join('>')],
+    // `$name` is deprecated from version 11 on.
+    hasReferences: major < 11,
+    overridesPeers: major >= 8,
+    onUnmetPeers: (edges) => pnpmPeerVerdict(project, release, edges),
+    onUnmetRanges: (edges) =>
+      edges.some(({ from }) => from.manifest)
+        ? { severity: 'error', consequence: 'The lockfile does not give the project what it asks for.' }
+        : { severity: 'warning', consequence: 'pnpm installs what is locked without checking this range.' },
+    refusesAnyDrift: true,
+  };
+};

@@ -1,0 +1,54 @@
+// Whether pnpm refuses an unmet peer, warns of it, or says nothing.
+import type { Edge } from '../../graph.ts';
+import { selectorsOf } from '../../overrides/blocks.ts';
+import { type JsonObject, objectOf, stringOf } from '../../project/json.ts';
+import type { Project } from '../../project/project.ts';
+import { stringsOf } from '../../project/workspaces.ts';
+import { satisfies } from '../../versions.ts';
+import type { Verdict } from '../manager.ts';
+import { flagOf, type Release, settingOf } from './release.ts';
+
+/** `*` stands for any text, `!` excludes, and the last pattern that matches decides. */
+function isListed(patterns: unknown, name: string): boolean {
+  const matches = (pattern: string): boolean =>
+    new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '.*')}$`).test(name);
+  const all = stringsOf(patterns);
+  const last = all.findLast((pattern) => matches(pattern.replace(/^!/, '')));
+  return last === undefined ? all.length > 0 && all.every((pattern) => pattern[0] === '!') : last[0] !== '!';
+}
+
+function isExcused({ from, name, to }: Edge, rules: JsonObject): boolean {
+  if (!to) return isListed(rules.ignoreMissing, name);
+  const isAllowed = ([key, range]: [string, unknown]): boolean => {
+    const [target, parent] = selectorsOf(key).reverse();
+    if (parent && (parent.name !== from.name || !satisfies(from.version, parent.range ?? '*'))) return false;
+    return target?.name === name && satisfies(to.version, stringOf(range) ?? '*');
+  };
+  return isListed(rules.allowAny, name) || Object.entries(objectOf(rules.allowedVersions)).some(isAllowed);
+}
+
+function isPrereleaseInRange({ to, effective = '*' }: Edge): boolean {
+  return to !== undefined && to.version.includes('-') && satisfies(to.version.replace(/-.*/, ''), effective);
+}
+
+export function pnpmPeerVerdict(project: Project, release: Release, edges: readonly Edge[]): Verdict {
+  const rules = objectOf(settingOf(project, release, 'peerDependencyRules'));
+  const reported = edges.filter((edge) => !isExcused(edge, rules));
+  if (reported.length === 0) return { severity: 'info', consequence: 'The peerDependencyRules allow this.' };
+  if (reported.every(isPrereleaseInRange)) {
+    return { severity: 'info', consequence: 'pnpm accepts a prerelease of a version that is in range.' };
+  }
+  const isStrictByDefault = release.since('7.0.0') && !release.since('7.13.5');
+  if (flagOf(project, release, 'strict-peer-dependencies') ?? isStrictByDefault) {
+    const consequence = 'strict-peer-dependencies is on, so pnpm stops on this whenever it resolves the project again.';
+    return { severity: 'error', consequence };
+  }
+  const installsPeers = flagOf(project, release, 'auto-install-peers') ?? release.major >= 8;
+  const isLeftOut = !installsPeers && reported.every(({ to }) => !to);
+  return {
+    severity: 'warning',
+    consequence: isLeftOut
+      ? 'pnpm only warns, and does not install it because auto-install-peers is off.'
+      : 'pnpm warns and installs anyway.',
+  };
+}
