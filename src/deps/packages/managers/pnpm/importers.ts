@@ -38,7 +38,7 @@ function change(
   name: string,
   { kind, specifier }: Declaration,
   locked: LockedDependency | undefined,
-): Pick<Drift, 'declared' | 'locked'> | undefined {
+): Omit<Drift, 'manifest' | 'name'> | undefined {
   const range = throughCatalog(project.workspaceFile?.settings, name, specifier);
   const ranked = rank(from, name, release.major >= 11 ? (range ?? specifier) : specifier);
   const winners = release.guessedFrom === undefined ? ranked.slice(0, 1) : ranked;
@@ -53,8 +53,10 @@ function change(
   if (!isOverridden) {
     if (specifier !== locked.specifier) return { declared: specifier, locked: locked.specifier };
     const lockedRange = throughCatalog(lock.json, name, specifier);
-    if (lockedRange !== undefined && lockedRange !== range)
-      return { declared: range ?? specifier, locked: lockedRange };
+    if (lockedRange !== undefined && lockedRange !== range) {
+      // A frozen install by pnpm 9 does not look at the catalogs.
+      return { declared: range ?? specifier, locked: lockedRange, refused: release.major > 9 };
+    }
   }
   if (isPeer || FIELD_OF[kind] === locked.field) return undefined;
   return { declared: `${specifier} in ${FIELD_OF[kind]}`, locked: `${specifier} in ${locked.field}` };

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { count } from '../../../../findings/wording.ts';
+import { count, list } from '../../../../findings/wording.ts';
 import { addEdge, createPackage, type Package, type Reading, workspacePackage } from '../../graph.ts';
 import { type JsonObject, objectOf, stringOf } from '../../project/json.ts';
 import { declarationsOf } from '../../project/manifest.ts';
@@ -122,6 +122,12 @@ export function readPnpmLock(context: LockContext, unseen: Set<Package>): Readin
   } else if (rangeless.size > 0) {
     reading.unchecked.push(
       `the dependency ranges of ${count(rangeless.size, 'package')}: pnpm's lockfile does not record them, and node_modules does not hold those packages as published.`,
+    );
+  }
+  const strays = [...lock.importers.keys()].filter((folder) => !members.some(([, own]) => own.folder === folder));
+  if (strays.length > 0) {
+    reading.unchecked.push(
+      `${list(strays, 3)}: in the lockfile as a workspace, but without a package.json or left out of pnpm-workspace.yaml.`,
     );
   }
   if (!isShared && members.length > 1) {

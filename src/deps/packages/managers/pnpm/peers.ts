@@ -33,14 +33,17 @@ function isPrereleaseInRange({ to, effective = '*' }: Edge): boolean {
 
 export function pnpmPeerVerdict(project: Project, release: Release, edges: readonly Edge[]): Verdict {
   const rules = objectOf(settingOf(project, release, 'peerDependencyRules'));
-  const reported = edges.filter((edge) => !isExcused(edge, rules));
+  const isStrictByDefault = release.since('7.0.0') && !release.since('7.13.5');
+  const isStrict = flagOf(project, release, 'strict-peer-dependencies') ?? isStrictByDefault;
+  // In pnpm 9 the rules only hide the message: a strict install fails all the same.
+  const reported = isStrict && release.major === 9 ? edges : edges.filter((edge) => !isExcused(edge, rules));
   if (reported.length === 0) return { severity: 'info', consequence: 'The peerDependencyRules allow this.' };
   if (reported.every(isPrereleaseInRange)) {
     return { severity: 'info', consequence: 'pnpm accepts a prerelease of a version that is in range.' };
   }
-  const isStrictByDefault = release.since('7.0.0') && !release.since('7.13.5');
-  if (flagOf(project, release, 'strict-peer-dependencies') ?? isStrictByDefault) {
-    const consequence = 'strict-peer-dependencies is on, so pnpm stops on this whenever it resolves the project again.';
+  if (isStrict) {
+    const despite = reported.some((edge) => isExcused(edge, rules)) ? ', whatever the peerDependencyRules say' : '';
+    const consequence = `strict-peer-dependencies is on, so pnpm stops on this when it next resolves the project${despite}.`;
     return { severity: 'error', consequence };
   }
   const installsPeers = flagOf(project, release, 'auto-install-peers') ?? release.major >= 8;
