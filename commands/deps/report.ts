@@ -8,6 +8,7 @@ import type { PackageFinding } from '../../src/deps/packages/findings.ts';
 import { DevsondeError } from '../../src/findings/error.ts';
 import { printable } from '../../src/text/printable.ts';
 import { exitCodeFor } from '../exit-code.ts';
+import { sinceBaseline } from '../output/ci/report.ts';
 import { renderFindings, renderSummary } from '../output/findings-text.ts';
 import { writeDocument } from '../output/json.ts';
 import { renderProject } from '../output/project-text.ts';
@@ -67,7 +68,7 @@ export async function report(
     writeDocument(out, findings, { ...rest, baseline: baseline && { file, updated, known, gone } });
   } else if (format === 'text') {
     const shown = leadCoversInfo && !all ? findings.filter(({ severity }) => severity !== 'info') : findings;
-    const summary = renderSummary(shown, out, all, result.unchecked.length > 0);
+    const summary = sinceBaseline(baseline?.known) + renderSummary(shown, out, all, result.unchecked.length > 0);
     out.write((lead?.() ?? '') + renderFindings(shown, out, all) + renderProject(result, out) + summary);
     if (baseline) out.write(`${wrap(printable(baseline.note), out.columns, '', '  ')}\n`);
   } else {

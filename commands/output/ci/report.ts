@@ -30,8 +30,13 @@ export function shownFindings({ findings, all }: CiReport): Finding[] {
   return findings.filter(({ severity }) => all || severity !== 'info');
 }
 
+/** Goes before a count that leaves known findings out, which would otherwise read as a clean project. */
+export function sinceBaseline(known: readonly Finding[] = []): string {
+  return known.length > 0 ? 'New since the baseline: ' : '';
+}
+
 /** The counts, on one line that holds no outside text. */
-export function verdict({ findings, all, unchecked = [], known = [] }: CiReport): string {
+export function verdict({ findings, all, unchecked = [], known }: CiReport): string {
   const summary = renderSummary(findings, { style: createStyle(false), columns: Infinity }, all, unchecked.length > 0);
-  return `${known.length > 0 ? 'New since the baseline: ' : ''}${summary.trim().replaceAll('\n', ' ')}`;
+  return sinceBaseline(known) + summary.trim().replaceAll('\n', ' ');
 }
