@@ -18,16 +18,14 @@ function hostsOf(dependent: Package): Package[] {
   return hosts;
 }
 
-/** npm gives way, with a warning, when the clash lies inside a third-party package that the user cannot edit. */
+/**
+ * npm gives way, with a warning, when the dependent is not the user's own choice and the copy in its way cannot be
+ * moved: the user asked for that copy, or it is the one that the dependent's host keeps for itself.
+ */
 function npmGivesWay({ from, name, to, fault }: Edge): boolean {
-  if (fault !== 'invalid') return false;
-  const holdsIt = (host: Package): boolean =>
-    host.edgesOut.get(name)?.to === to ||
-    [...host.edgesOut.values()].some((edge) => {
-      const peer = edge.to?.edgesOut.get(name);
-      return peer !== undefined && isPeer(peer) && peer.to === to && !peer.fault;
-    });
-  return hostsOf(from).every((host) => !host.manifest && holdsIt(host));
+  if (fault !== 'invalid' || !to) return false;
+  const isUsersOwn = to.edgesIn.some((edge) => edge.from.manifest && !edge.fault);
+  return hostsOf(from).every((host) => !host.manifest && (isUsersOwn || to.id === `${host.id}/node_modules/${name}`));
 }
 
 export function npmPeerVerdict({ npmrc, manager: { version } }: Project, edges: readonly Edge[]): Verdict {
@@ -41,6 +39,13 @@ export function npmPeerVerdict({ npmrc, manager: { version } }: Project, edges: 
   if (lenient) return { severity: 'warning', consequence: `npm lets this pass only because .npmrc sets ${lenient}.` };
   if (!npmrc.get('strict-peer-deps') && edges.every(npmGivesWay)) {
     return { severity: 'warning', consequence: 'npm warns and installs it anyway, and `npm ls` fails.' };
+  }
+  if (edges.every(({ kind }) => kind === 'peerOptional')) {
+    const consequence = '`npm ci` refuses this in npm 10. Recent releases of npm 11 let a locked optional peer pass.';
+    return {
+      severity: edges.some(({ from }) => hostsOf(from).some((host) => host.manifest)) ? 'error' : 'warning',
+      consequence,
+    };
   }
   return { severity: 'error', consequence: '`npm ci` refuses this unless it is given --legacy-peer-deps.' };
 }

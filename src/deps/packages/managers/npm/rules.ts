@@ -24,8 +24,11 @@ function syntaxObstacle(rule: OverrideRule): Obstacle | undefined {
     const isPath = isPackageName(rule.name) && (rule.name !== name || rule.range !== range);
     const dialect = key.includes('>') ? "pnpm's" : "yarn's";
     return isPath
-      ? refused(`The key is in ${dialect} syntax, and npm stops on it: npm nests objects instead.`, rule)
-      : refused('The key is not a package name, and npm stops on it.');
+      ? refused(
+          `The key is in ${dialect} syntax, on which \`npm ci\` and a fresh install stop. npm nests objects instead.`,
+          rule,
+        )
+      : refused('The key is not a package name, and `npm ci` stops on it.');
   }
   if (rule.malformed) return refused('The value is neither a string nor an object.');
   if (rule.value === '-' || FOREIGN_VALUE.test(rule.value)) {
