@@ -186,3 +186,8 @@ test.each([
 ])('an unmet peer under %j is rated %s', async (json, severity) => {
   expect(await found(project(LOCKS[5], json))).toEqual([`${severity} peer-conflict host`]);
 });
+
+test.each(['true', 'True', 'TRUE'])('a peer marked optional: %s may be absent', async (word) => {
+  const peers = `peerDependencies: {x: '1'}\n    peerDependenciesMeta: {x: {optional: ${word}}}`;
+  expect(await found(project(LOCKS[9].replace('peerDependencies: {host: ^1.0.0}', peers)))).toEqual([]);
+});

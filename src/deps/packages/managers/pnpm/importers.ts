@@ -6,7 +6,7 @@ import type { Project } from '../../project/project.ts';
 import { stringsOf } from '../../project/workspaces.ts';
 import { splitName } from '../../specifier.ts';
 import { throughCatalog } from './catalogs.ts';
-import type { LockDocument, LockedDependency } from './lock-document.ts';
+import { isTrue, type LockDocument, type LockedDependency } from './lock-document.ts';
 import type { Ranking } from './precedence.ts';
 import { type Release, settingOf } from './release.ts';
 
@@ -27,9 +27,9 @@ function declarationsIn({ json, dependencies }: Manifest): Map<string, Declarati
 
 function mayBeAbsent({ kind, specifier }: Declaration, { json }: LockDocument): boolean {
   const settings = objectOf(json.settings);
-  if (kind === 'peer') return settings.autoInstallPeers !== 'true';
+  if (kind === 'peer') return !isTrue(settings.autoInstallPeers);
   if (kind === 'optional' && stringsOf(json.ignoredOptionalDependencies).length > 0) return true;
-  return kind === 'peerOptional' || (settings.excludeLinksFromLockfile === 'true' && specifier.startsWith('link:'));
+  return kind === 'peerOptional' || (isTrue(settings.excludeLinksFromLockfile) && specifier.startsWith('link:'));
 }
 
 function change(

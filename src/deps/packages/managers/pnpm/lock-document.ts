@@ -4,6 +4,7 @@ import { isObject, type JsonObject, objectOf, stringOf } from '../../project/jso
 import { parseYaml } from '../../project/yaml.ts';
 import { unknownLockVersion } from '../../readers/lock-errors.ts';
 import { splitName } from '../../specifier.ts';
+import { readEmittedYaml } from './emitted-yaml.ts';
 
 export interface LockedDependency {
   field: string;
@@ -76,7 +77,8 @@ function isPreamble(document: unknown): boolean {
 }
 
 export function parseLock(text: string, file: string, remedy: string): LockDocument {
-  const documents = parseYaml(text, file, remedy).filter(isObject);
+  const emitted = readEmittedYaml(text);
+  const documents = emitted ? [emitted] : parseYaml(text, file, remedy).filter(isObject);
   const json = documents.at(-1) ?? {};
   const version = stringOf(json.lockfileVersion);
   if (version === undefined || !/^[569](?:\.\d+)?(?:-inlineSpecifiers)?$/.test(version)) {
@@ -113,4 +115,9 @@ export function parseLock(text: string, file: string, remedy: string): LockDocum
       return [key, () => (major === 9 ? splitEntry(key, snapshot, packages) : legacyEntry(key, snapshot, name))];
     },
   };
+}
+
+/** Scalars are read as text, and YAML spells a boolean in three ways. */
+export function isTrue(value: unknown): boolean {
+  return value === 'true' || value === 'True' || value === 'TRUE';
 }

@@ -6,7 +6,7 @@ import { type JsonObject, objectOf, stringOf } from '../../project/json.ts';
 import { declarationsOf } from '../../project/manifest.ts';
 import { installedManifest } from '../../readers/installed-manifest.ts';
 import { type LockContext, readImporter } from './importers.ts';
-import type { LockEntry } from './lock-document.ts';
+import { isTrue, type LockEntry } from './lock-document.ts';
 import { flagOf } from './release.ts';
 import { openVirtualStore } from './virtual-store.ts';
 
@@ -34,7 +34,7 @@ function linkEntry(
   // A peer that was found is listed among the dependencies too.
   for (const [name, value] of Object.entries(objectOf(about.peerDependencies))) {
     const range = stringOf(value) ?? '*';
-    const isOptional = objectOf(objectOf(about.peerDependenciesMeta)[name]).optional === 'true';
+    const isOptional = isTrue(objectOf(objectOf(about.peerDependenciesMeta)[name]).optional);
     const mayBeRewritten = !published && rank(from, name, undefined).some((rule) => rule.value === range);
     const declared = stringOf(objectOf(published?.peerDependencies)[name]) ?? (mayBeRewritten ? undefined : range);
     const edge = addEdge(from, name, isOptional ? 'peerOptional' : 'peer', declared, from.edgesOut.get(name)?.to);
@@ -105,7 +105,7 @@ export function readPnpmLock(context: LockContext, unseen: Set<Package>): Readin
   const rangeless = new Set<string>();
   for (const [key, [from, entry]] of entries) {
     // pnpm resolves a manifest after a hook has changed it, and before a patch does.
-    const isAltered = hasHooks || key.includes('(patch_hash=') || entry.about.patched === 'true';
+    const isAltered = hasHooks || key.includes('(patch_hash=') || isTrue(entry.about.patched);
     const published = isAltered ? undefined : findPublished(from.name, from.version);
     linkEntry(context, from, entry, published, resolve);
     if (published) continue;

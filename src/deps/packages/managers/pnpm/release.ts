@@ -7,7 +7,7 @@ import { majorOf } from '../../project/choose-manager.ts';
 import { objectOf, stringOf } from '../../project/json.ts';
 import type { Project } from '../../project/project.ts';
 import { satisfies } from '../../versions.ts';
-import type { LockDocument } from './lock-document.ts';
+import { isTrue, type LockDocument } from './lock-document.ts';
 
 export interface Release {
   major: number;
@@ -67,6 +67,6 @@ export function flagOf(
 ): boolean | undefined {
   const camel = name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   const inYaml = since('10.5.0') ? stringOf(workspaceFile?.settings[camel]) : undefined;
-  if (inYaml !== undefined) return inYaml === 'true';
+  if (inYaml !== undefined) return isTrue(inYaml);
   return major < 11 ? npmrc.get(name) : undefined;
 }
