@@ -13,9 +13,11 @@ export async function loadManager(project: Project): Promise<PackageManager> {
       return (await import('./pnpm/manager.ts')).createPnpm(project);
 
     case 'yarn':
-      throw new DevsondeError('unsupported-input', 'yarn projects are not read.');
+      return (await import('./yarn/generation.ts')).isBerry(project)
+        ? (await import('./berry/manager.ts')).createBerry(project)
+        : (await import('./yarn/manager.ts')).createYarn(project);
 
     case 'bun':
-      throw new DevsondeError('unsupported-input', 'bun projects are not read.');
+      return (await import('./bun/manager.ts')).createBun(project);
   }
 }

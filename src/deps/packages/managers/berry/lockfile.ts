@@ -1,0 +1,214 @@
+import { list } from '../../../../findings/wording.ts';
+import { createPackage, type Drift, type Package, type Reading, workspacePackage } from '../../graph.ts';
+import type { OverrideRule } from '../../overrides/rule.ts';
+import { type JsonObject, objectOf, stringOf } from '../../project/json.ts';
+import { type Declaration, declarationsOf, type Manifest } from '../../project/manifest.ts';
+import type { Project } from '../../project/project.ts';
+import { parseYaml } from '../../project/yaml.ts';
+import { driftOf } from '../../readers/drift.ts';
+import { lockRemedy, unknownLockVersion } from '../../readers/lock-errors.ts';
+import { describe } from '../../requirement.ts';
+import { shownSpecifier, splitName } from '../../specifier.ts';
+import { fromCatalog } from '../bun/catalog.ts';
+import { incompleteLock, refuseEarlyEnd } from '../yarn/lock-end.ts';
+import { bare, unbind } from './descriptor.ts';
+import { linkCopies, type Locked } from './peers.ts';
+import { ruleFinder } from './rules.ts';
+import { extensionFinder, readYarnrc } from './settings.ts';
+
+interface Entry extends Locked {
+  resolution: string;
+  /** As the lockfile has it; empty for a workspace that it does not know. */
+  fields: JsonObject;
+}
+
+function createEntry(model: Package, resolution: string, fields: JsonObject): Entry {
+  return { model, resolution, fields, dependencies: new Map(), peers: new Map() };
+}
+
+/** YAML is read as text, so the flag may be either. */
+function isOptional(meta: unknown, name: string): boolean {
+  return String(objectOf(objectOf(meta)[name]).optional) === 'true';
+}
+
+function dependenciesOf(fields: JsonObject): Map<string, Declaration> {
+  const declarations = declarationsOf({ ...fields, peerDependencies: undefined }, true);
+  for (const [name, declaration] of declarations) {
+    declaration.specifier = bare(declaration.specifier);
+    if (isOptional(fields.dependenciesMeta, name)) declaration.kind = 'optional';
+  }
+  return declarations;
+}
+
+/** Of two sources for one peer the first counts, but any of them can make it optional. */
+function peersOf(sources: readonly JsonObject[]): Map<string, Declaration> {
+  const peers = new Map<string, Declaration>();
+  const take = (name: string, specifier: string): void => {
+    const optional = sources.some(({ peerDependenciesMeta }) => isOptional(peerDependenciesMeta, name));
+    if (!peers.has(name)) peers.set(name, { kind: optional ? 'peerOptional' : 'peer', specifier });
+  };
+  for (const { peerDependencies } of sources) {
+    for (const [name, range] of Object.entries(objectOf(peerDependencies))) take(name, bare(stringOf(range) ?? '*'));
+  }
+  for (const { peerDependenciesMeta } of sources) for (const name in objectOf(peerDependenciesMeta)) take(name, '*');
+  return peers;
+}
+
+function driftIn(manifest: Manifest, fields: JsonObject): Drift[] {
+  return [
+    ...driftOf(manifest, dependenciesOf(manifest.json), dependenciesOf(fields)),
+    ...driftOf(manifest, peersOf([manifest.json]), peersOf([fields])),
+  ];
+}
+
+interface LockIndex {
+  /** `from` tells apart the entries whose specifier is a relative path. */
+  find: (name: string, specifier: string, from?: Entry) => Entry | undefined;
+  byName: Map<string, Entry>;
+  /** All but the workspaces. */
+  entries: Entry[];
+}
+
+function indexLock(project: Project, file: string, lock: JsonObject, workspaces: readonly Entry[]): LockIndex {
+  const byFolder = new Map(workspaces.map((workspace) => [workspace.model.folder || '.', workspace]));
+  const byDescriptor = new Map<string, { owner: string | null; entry: Entry }[]>();
+  const byName = new Map<string, Entry>();
+  const entries: Entry[] = [];
+  for (const [key, value] of Object.entries(lock)) {
+    const fields = objectOf(value);
+    const resolution = stringOf(fields.resolution);
+    // `linkType` is an entry's last line.
+    if (resolution === undefined || !/^(?:hard|soft)$/i.test(String(fields.linkType))) {
+      throw incompleteLock(project, file, `the entry of ${splitName(key)[0]} is not whole`);
+    }
+    const [name, reference = ''] = splitName(resolution);
+    const folder = /^workspace:(.*)/.exec(reference)?.[1];
+    const version = String(fields.version ?? '').replace('0.0.0-use.local', '');
+    const model = createPackage(`${name}@${shownSpecifier(unbind(reference)[0])}`, name, version);
+    const entry = folder === undefined ? createEntry(model, resolution, fields) : byFolder.get(folder);
+    if (!entry) continue;
+    if (folder === undefined) entries.push(entry);
+    entry.fields = fields;
+    for (const descriptor of key.split(/ *, */)) {
+      const [alias, bound = ''] = splitName(descriptor);
+      const [specifier, owner] = unbind(bound);
+      const plain = `${alias}@${specifier}`;
+      byDescriptor.set(plain, [...(byDescriptor.get(plain) ?? []), { owner, entry }]);
+      byName.set(alias, entry);
+    }
+  }
+  const find = (name: string, specifier: string, from?: Entry): Entry | undefined => {
+    const found = byDescriptor.get(`${name}@${unbind(specifier)[0]}`);
+    return (found?.find(({ owner }) => owner === from?.resolution) ?? found?.[0])?.entry;
+  };
+  return { find, byName, entries };
+}
+
+/** Yarn locks only what it uses, so an entry that nothing leads to comes from an extension that is not in sight. */
+function accountForStrays(
+  entries: readonly Entry[],
+  reached: ReadonlySet<Entry>,
+  rules: readonly OverrideRule[],
+): string[] {
+  // A patched package has two entries, with one name and version.
+  const seen = new Set([...reached].map(({ model }) => describe(model)));
+  const strays = entries.map(({ model }) => model).filter((model) => !seen.has(describe(model)));
+  const used = new Set([...reached].flatMap(({ dependencies }) => [...dependencies.keys()]));
+  for (const rule of rules) {
+    if (used.has(rule.name) || !strays.some(({ name }) => name === rule.name)) continue;
+    rule.obstacle = {
+      verdict: 'unknown',
+      severity: 'info',
+      reason: `${rule.name} is locked, but the files do not show for whom.`,
+    };
+  }
+  if (strays.length === 0) return [];
+  return [
+    `${list([...new Set(strays.map(describe))], 3)}: locked, though nothing in the files asks for that. Yarn's built-in package extensions can add such entries.`,
+  ];
+}
+
+export function readBerryLock(project: Project, text: string, file: string, rules: readonly OverrideRule[]): Reading {
+  const { __metadata: metadata, ...lock } = objectOf(parseYaml(text, file, lockRemedy(project))[0]);
+  const stated = stringOf(objectOf(metadata).version);
+  const version = stated === undefined ? undefined : Number(stated);
+  const lastKey = Object.keys(lock).at(-1);
+  if (lastKey === undefined) throw incompleteLock(project, file, 'it has no entries');
+  if (!(version && version >= 4 && version <= 10)) throw unknownLockVersion(file, version, 'versions 4 to 10');
+
+  const workspaces = project.manifests.map((manifest) =>
+    createEntry(workspacePackage(manifest), `${manifest.name}@workspace:${manifest.folder || '.'}`, {}),
+  );
+  const { find, byName, entries } = indexLock(project, file, lock, workspaces);
+  const yarnrc = readYarnrc(project);
+  const findExtensions = extensionFinder(yarnrc);
+  const findRules = ruleFinder(rules);
+  const drift: Drift[] = [];
+  const absent: string[] = [];
+
+  function resolve(from: Entry, name: string, specifier: string, isLocked: boolean): Entry | undefined {
+    // The lockfile keeps what a dependent declared, but has an entry only for what a resolution made of it.
+    const [rule] = findRules(from.model, name, specifier);
+    const redirected = rule && find(name, rule.value, workspaces[0]);
+    if (redirected) return redirected;
+    const found = find(name, specifier, from);
+    if (!isLocked) return found;
+    if (!found && !byName.has(name)) absent.push(name);
+    if (!rule) return found;
+    rule.obstacle ??= rule.value.startsWith('catalog:')
+      ? { verdict: 'invalid', severity: 'error', reason: 'yarn looks up no catalog for a resolution, and stops on it.' }
+      : {
+          verdict: 'not-applied',
+          severity: 'error',
+          reason: 'The lockfile was written without it, so `yarn install --immutable` fails.',
+        };
+    return found ?? byName.get(name);
+  }
+
+  const reached = new Set(workspaces);
+  for (const from of reached) {
+    const { manifest, name: own, version: release } = from.model;
+    const source = manifest?.json ?? from.fields;
+    const extensions = findExtensions(own, release);
+    const locked = dependenciesOf(from.fields);
+    const link = (name: string, declaration: Declaration, to: Entry | undefined): void => {
+      from.dependencies.set(name, { ...declaration, to });
+      if (to) reached.add(to);
+    };
+    if (manifest) drift.push(...driftIn(manifest, from.fields));
+    for (const [name, { kind, specifier: written }] of manifest ? dependenciesOf(source) : locked) {
+      const specifier = bare(fromCatalog(yarnrc, name, written));
+      const former = locked.get(name)?.specifier;
+      const to = resolve(from, name, specifier, former === written);
+      const stale = former !== undefined && (former !== written || specifier !== written);
+      link(name, { kind, specifier }, to ?? (stale ? (find(name, former, from) ?? byName.get(name)) : undefined));
+      if (manifest && !to && former === written && specifier !== written) {
+        drift.push({ manifest, name, declared: specifier, locked: 'an earlier catalog entry' });
+      }
+    }
+    for (const fields of extensions) {
+      for (const [name, declaration] of dependenciesOf(fields)) {
+        if (!from.dependencies.has(name)) link(name, declaration, resolve(from, name, declaration.specifier, false));
+      }
+    }
+    from.peers = peersOf([source, ...extensions]);
+  }
+
+  const unknown = workspaces.filter(({ fields }) => fields.resolution === undefined);
+  const [root] = project.manifests;
+  if (unknown[0]?.model.folder === '') throw incompleteLock(project, file, 'it has no entry for the root');
+  refuseEarlyEnd(project, file, lastKey, absent);
+  for (const { model } of unknown) {
+    drift.push({ manifest: root, name: model.name, declared: `workspace ${model.folder}`, locked: undefined });
+  }
+  linkCopies(workspaces);
+  const isStale = drift.length > 0 || rules.some(({ obstacle }) => obstacle);
+  const unchecked = isStale ? [] : accountForStrays(entries, reached, rules);
+  return {
+    format: `yarn.lock v${version}`,
+    workspaces: workspaces.map(({ model }) => model),
+    entries: entries.length,
+    drift,
+    unchecked,
+  };
+}

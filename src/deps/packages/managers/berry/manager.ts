@@ -1,0 +1,43 @@
+import { shellWord } from '../../../../text/shell-word.ts';
+import { selectorText } from '../../overrides/rule.ts';
+import { majorOf } from '../../project/choose-manager.ts';
+import { isVersion } from '../../versions.ts';
+import type { CreateManager } from '../manager.ts';
+import { readBerryLock } from './lockfile.ts';
+import { berryPeerVerdict } from './peers.ts';
+import { applyBerryRules, readBerryRules } from './rules.ts';
+
+export const createBerry: CreateManager = (project) => {
+  const major = majorOf(project.manager.version ?? '0');
+  return {
+    label: major > 1 ? `yarn ${major}` : 'yarn berry',
+    commands: {
+      install: 'yarn install',
+      frozenInstall: 'yarn install --immutable',
+      update: (name) => `yarn up -R ${shellWord(name)}`,
+      dedupe: (name) => `yarn dedupe ${shellWord(name)}`,
+    },
+    home: { file: 'package.json', path: ['resolutions'] },
+    whyIgnored: ({ field }) => (field === 'resolutions' ? undefined : `yarn does not read "${field}".`),
+    readRules: (blocks) => blocks.flatMap(readBerryRules),
+    readLockfile: (text, file, rules) => readBerryLock(project, text, file, rules),
+    applyRules: applyBerryRules,
+    spell({ parents, name, range }) {
+      // A range in a key is compared as text, so it would not match what it admits.
+      const isExact =
+        range === undefined && parents.every((parent) => parent.range === undefined || isVersion(parent.range));
+      return isExact && parents.length < 2 ? [[...parents.map(selectorText), name].join('/')] : undefined;
+    },
+    hasReferences: false,
+    overridesPeers: false,
+    onUnmetPeers: berryPeerVerdict,
+    onUnmetRanges: (edges) =>
+      edges.some(({ to }) => !to)
+        ? { severity: 'error', consequence: '`yarn install --immutable` refuses this lockfile.' }
+        : {
+            severity: 'warning',
+            consequence: 'yarn installs it as locked; `yarn set resolution` leaves such an entry.',
+          },
+    refusesAnyDrift: true,
+  };
+};

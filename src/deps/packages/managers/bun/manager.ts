@@ -1,0 +1,58 @@
+import { DevsondeError } from '../../../../findings/error.ts';
+import { selectorText } from '../../overrides/rule.ts';
+import type { CreateManager } from '../manager.ts';
+import { readBunLock } from './lockfile.ts';
+import { applyBunRules, isFlatOnly, readBunRules } from './rules.ts';
+
+export const createBun: CreateManager = (project) => {
+  if (project.lockfile?.path.endsWith('.lockb')) {
+    throw new DevsondeError(
+      'unsupported-input',
+      "This is bun's binary lockfile; devsonde reads the text one, bun.lock.",
+      {
+        location: { file: project.lockfile.file },
+        hint: 'Run `bun install --save-text-lockfile --frozen-lockfile --lockfile-only`, then delete bun.lockb.',
+      },
+    );
+  }
+  const { overrides, resolutions } = project.manifests[0].json;
+  const usesResolutions = overrides === undefined && resolutions !== undefined;
+  return {
+    label: 'bun',
+    commands: {
+      install: 'bun install',
+      frozenInstall: 'bun install --frozen-lockfile',
+      // An older `bun update NAME` adds an indirect dependency to package.json, and a new override needs no more than this.
+      update: () => 'bun install',
+      dedupe: () => 'bun dedupe',
+    },
+    // With an `overrides` block there, bun would stop reading the project's `resolutions`.
+    home: { file: 'package.json', path: [usesResolutions ? 'resolutions' : 'overrides'] },
+    whyIgnored({ field }, blocks) {
+      if (field === 'overrides') return undefined;
+      if (field !== 'resolutions') return `bun does not read "${field}".`;
+      const isReplaced = blocks.some((block) => block.field === 'overrides');
+      return isReplaced ? 'bun reads "resolutions" only when there is no "overrides".' : undefined;
+    },
+    readRules: (blocks) => blocks.flatMap((block) => readBunRules(project, block)),
+    readLockfile: (text, file, rules) => readBunLock(project, text, file, rules),
+    applyRules: applyBunRules,
+    spell(redirect) {
+      const { parents, range } = redirect;
+      if (parents.length > 1 || (isFlatOnly(project) && (parents.length > 0 || range !== undefined))) return undefined;
+      const keys = [...parents, redirect].map(selectorText);
+      return usesResolutions ? [keys.join('>')] : keys;
+    },
+    hasReferences: true,
+    overridesPeers: true,
+    onUnmetPeers: (edges) => ({
+      severity: edges.every(({ kind }) => kind === 'peerOptional') ? 'info' : 'warning',
+      consequence: 'bun installs anyway.',
+    }),
+    onUnmetRanges: (edges) =>
+      edges.some(({ to }) => !to)
+        ? { severity: 'error', consequence: '`bun install --frozen-lockfile` refuses this lockfile.' }
+        : { severity: 'warning', consequence: 'bun does not check a locked version against its range.' },
+    refusesAnyDrift: false,
+  };
+};

@@ -1,0 +1,113 @@
+// Bun's overrides: every other manager's syntax, with one parent at most, and the most specific rule wins.
+import { groupBy } from '../../../../findings/group-by.ts';
+import type { Edge, Graph } from '../../graph.ts';
+import { rulesOfBlock } from '../../overrides/blocks.ts';
+import { type Obstacle, type OverrideBlock, type OverrideRule, selectorText } from '../../overrides/rule.ts';
+import { type JsonObject, objectOf } from '../../project/json.ts';
+import type { Project } from '../../project/project.ts';
+import { accepts } from '../../satisfaction.ts';
+import { isPackageName, rangeOf } from '../../specifier.ts';
+import { intersects, satisfies } from '../../versions.ts';
+import { fromCatalog } from './catalog.ts';
+
+export function catalogsOf({ manifests: [{ json }] }: Project): JsonObject {
+  const { catalog = json.catalog, catalogs = json.catalogs } = objectOf(json.workspaces);
+  return { catalog, catalogs };
+}
+
+/** Parents and ranges in keys came after bun 1.2. */
+export function isFlatOnly({ manager: { version } }: Project): boolean {
+  return version !== undefined && satisfies(version, '<1.3.0');
+}
+
+function isScoped({ parents, range }: OverrideRule): boolean {
+  return parents.length > 0 || range !== undefined;
+}
+
+/** `$name` is replaced when the rule is read; `catalog:` only when it is applied. */
+function specifierOf({ manifests }: Project, { value }: OverrideRule): string | undefined {
+  if (!value.startsWith('$')) return value;
+  const name = value.slice(1);
+  return manifests.find(({ dependencies }) => dependencies.has(name))?.dependencies.get(name)?.specifier;
+}
+
+function obstacleOf(project: Project, rule: OverrideRule): Obstacle | undefined {
+  const skipped = (cause: string, mended?: Obstacle['mended']): Obstacle => ({
+    verdict: 'invalid',
+    severity: 'warning',
+    reason: `${cause}, so bun skips the rule.`,
+    mended,
+  });
+  if (rule.malformed) return skipped('The value is not a string');
+  if (!isPackageName(rule.name) || rule.label.endsWith('@')) return skipped('The key is not a package name');
+  if (rule.value === '-') return skipped('Only pnpm removes a dependency with "-"');
+  if (isScoped(rule) && isFlatOnly(project)) {
+    return skipped(`bun ${project.manager.version} takes no parent or range in a key`, {
+      ...rule,
+      parents: [],
+      range: undefined,
+    });
+  }
+  if (rule.parents.length > 1)
+    return skipped('A key may have one parent only', { ...rule, parents: rule.parents.slice(-1) });
+  if (rule.block.field === 'resolutions' && rule.path.length > 2)
+    return skipped('"resolutions" takes no nested objects', rule);
+  return specifierOf(project, rule) === undefined
+    ? skipped(`${rule.value} names no dependency of the project`)
+    : undefined;
+}
+
+export function readBunRules(project: Project, block: OverrideBlock): OverrideRule[] {
+  return rulesOfBlock(block)
+    .filter(({ implied }) => !implied)
+    .map((rule) => ({ ...rule, obstacle: obstacleOf(project, rule) }));
+}
+
+/** Holds the rules against the lockfile's record of those that it was written with. */
+export function markUnlocked(project: Project, rules: readonly OverrideRule[], lock: JsonObject): void {
+  const keyOf = (rule: OverrideRule): string => [...rule.parents, rule].map(selectorText).join('>');
+  const takesScopes = Number(lock.lockfileVersion) >= 3;
+  const entries = objectOf(lock.overrides);
+  const recorded = (rules[0] ? rulesOfBlock({ ...rules[0].block, entries }) : []).filter(
+    (rule) => !rule.implied && (takesScopes || !isScoped(rule)),
+  );
+  const values = new Map(recorded.map((rule) => [keyOf(rule), fromCatalog(lock, rule.name, rule.value)]));
+  for (const [key, spellings] of groupBy(rules, keyOf)) {
+    const wanted = spellings.map((rule) =>
+      fromCatalog(catalogsOf(project), rule.name, specifierOf(project, rule) ?? ''),
+    );
+    if (wanted.some((value) => value === values.get(key))) continue;
+    for (const rule of spellings) {
+      const doubt = isScoped(rule) && !takesScopes;
+      const older = doubt ? ' An older bun, such as 1.2, skips a key with a parent or a range.' : '';
+      const reason = `The lockfile was written ${values.has(key) ? 'with another value for' : 'without'} it.${older}`;
+      rule.obstacle = { verdict: 'not-applied', severity: doubt ? 'warning' : 'error', reason };
+    }
+  }
+}
+
+function matches({ parents: [parent], range }: OverrideRule, { from, declared }: Edge): boolean {
+  if (parent && (parent.name !== from.name || (parent.range && !satisfies(from.version, parent.range)))) return false;
+  const wanted = rangeOf(declared);
+  return range === undefined || (wanted !== undefined && intersects(wanted, range));
+}
+
+function rank({ parents: [parent], range }: OverrideRule): number {
+  return (parent ? (parent.range ? 4 : 2) : 0) + (range ? 1 : 0);
+}
+
+export function applyBunRules({ project, edges }: Graph, rules: readonly OverrideRule[]): void {
+  const byName = groupBy(rules, ({ name }) => name);
+  const catalogs = catalogsOf(project);
+  const effectOf = (rule: OverrideRule): string => fromCatalog(catalogs, rule.name, specifierOf(project, rule) ?? '');
+  for (const edge of edges) {
+    const { from, to, kind, declared } = edge;
+    if (kind === 'workspace' || to?.sealed || declared?.startsWith('npm:')) continue;
+    // Between rules that are equally specific, the lockfile shows which one bun took.
+    const met = (rule: OverrideRule): number => Number(to !== undefined && accepts(from, effectOf(rule), to));
+    const [rule, ...outranked] = (byName.get(edge.name) ?? [])
+      .filter((one) => matches(one, edge))
+      .sort((a, b) => rank(b) - rank(a) || met(b) - met(a));
+    if (rule) Object.assign(edge, { rule, outranked, effective: effectOf(rule) });
+  }
+}
