@@ -44,7 +44,9 @@ export function realProjects(manager: 'yarn1' | 'yarn4' | 'bun') {
     const root = { name: 'app', version: '1.0.0', private: true, ...manifest };
     const cwd = scratch({ ...files, 'package.json': root });
     if (manager === 'yarn4')
-      writeFiles(cwd, { '.yarnrc.yml': `nodeLinker: node-modules\n${files['.yarnrc.yml'] ?? ''}` });
+      writeFiles(cwd, {
+        '.yarnrc.yml': `nodeLinker: node-modules\n${(files['.yarnrc.yml'] as string | undefined) ?? ''}`,
+      });
     const home = scratch();
     const options = { manager: { yarn1: 'yarn@1', yarn4: 'yarn@4', bun: 'bun' }[manager] };
     const graph = async () => loadGraph(await loadProject(cwd, options.manager));

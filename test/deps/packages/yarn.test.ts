@@ -35,6 +35,7 @@ test.each([
   ['CRLF', LOCK.replaceAll('\n', '\r\n')],
   ['a BOM', `\uFEFF${LOCK}`],
   ['UTF-16', Buffer.from(`\uFEFF${LOCK}`, 'utf16le')],
+  ['trailing spaces', LOCK.replaceAll('\n', '  \n')],
   ['no header', LOCK.replace(/^#.*/, '')],
 ])('%s changes nothing', async (_, lock) => {
   expect((await auditOverrides(project(lock))).overrides).toMatchObject([{ verdict: 'out-of-range' }]);

@@ -95,5 +95,5 @@ export function readBunLock(project: Project, text: string, file: string, rules:
       change.declared === undefined && resolve(change.manifest.folder && change.manifest.name, change.name);
     if (former) change.refused = !reached.has(former);
   }
-  return { format: `bun.lock v${version}`, workspaces, entries, drift, unchecked: [] };
+  return { format: `bun.lock v${Number(version)}`, workspaces, entries, drift, unchecked: [] };
 }

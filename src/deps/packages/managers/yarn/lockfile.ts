@@ -22,7 +22,7 @@ function parseLock(project: Project, text: string, file: string): JsonObject {
   if (version !== '1') throw unknownLockVersion(file, Number(version), "yarn 1's version 1 and yarn berry's 4 to 10");
   try {
     // The parser picks its grammar by this comment, which yarn itself does not need.
-    return parseSyml(`# yarn lockfile v1\n${text}`);
+    return parseSyml(`# yarn lockfile v1\n${text.replace(/(?<![ \t])[ \t]+$/gm, '')}`);
   } catch (error) {
     const line = Number(objectOf(objectOf(objectOf(error).location).start).line) - 1;
     if (line >= text.trimEnd().split('\n').length) throw cutOff(text, file, hint);
