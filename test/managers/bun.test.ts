@@ -83,7 +83,9 @@ test.each([{}, { resolutions: {} }])(
     await app.install();
     const { manager } = await app.graph();
     const keys = manager.spell({ name: 'ms', parents: [{ name: 'a', range: '1.0.0' }], value: '1.0.0' })!;
-    app.edit([...manager.home.path, ...keys].reduceRight<any>((value, key) => ({ [key]: value }), '1.0.0'));
+    app.edit(
+      [...manager.home.path, ...keys].reduceRight<unknown>((value, key) => ({ [key]: value }), '1.0.0') as object,
+    );
     expect(await app.verdicts()).toEqual(['not-applied']);
     await app.install();
     expect([app.loads('b', 'a', 'ms'), app.loads('twin', 'ms')]).toEqual(['1.0.0', '2.1.0']);

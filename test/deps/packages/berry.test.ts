@@ -3,9 +3,9 @@ import { auditOverrides, checkDependencies } from '../../../src/deps/index.ts';
 import { scratch } from '../../support/scratch.ts';
 
 /** Entries by descriptor; each is locked at 1.0.0 unless it says otherwise. */
-function lockOf(entries: Record<string, any>, version = 8) {
+function lockOf(entries: Record<string, Record<string, unknown>>, version = 8) {
   const blocks = Object.entries(entries).map(([key, { version = '1.0.0', ...fields }]) => {
-    const resolution = key.replace(/@npm:.*/, `@npm:${version}`);
+    const resolution = key.replace(/@npm:.*/, `@npm:${String(version)}`);
     const lines = Object.entries({ version, resolution, ...fields }).map(
       ([name, value]) => `  ${name}: ${JSON.stringify(value)}\n`,
     );

@@ -1,4 +1,3 @@
-import { DevsondeError } from '../../../findings/error.ts';
 import type { Project } from '../project/project.ts';
 import type { PackageManager } from './manager.ts';
 import { createNpm } from './npm/manager.ts';

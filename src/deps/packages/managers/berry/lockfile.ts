@@ -83,7 +83,7 @@ function indexLock(project: Project, file: string, lock: JsonObject, workspaces:
     }
     const [name, reference = ''] = splitName(resolution);
     const folder = /^workspace:(.*)/.exec(reference)?.[1];
-    const version = String(fields.version ?? '').replace('0.0.0-use.local', '');
+    const version = (stringOf(fields.version) ?? '').replace('0.0.0-use.local', '');
     const model = createPackage(`${name}@${shownSpecifier(unbind(reference)[0])}`, name, version);
     const entry = folder === undefined ? createEntry(model, resolution, fields) : byFolder.get(folder);
     if (!entry) continue;
