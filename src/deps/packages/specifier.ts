@@ -1,3 +1,4 @@
+import { memoised } from './memoised.ts';
 import { isRange } from './versions.ts';
 
 /** What a dependency's value in a manifest asks for. */
@@ -38,7 +39,7 @@ function parseGit(text: string): Specifier {
   return range === undefined ? { type: 'git', repository } : { type: 'git', repository, range };
 }
 
-export function parseSpecifier(text: string): Specifier {
+function parse(text: string): Specifier {
   if (!text.includes(':') && !text.includes('/') && !text.startsWith('.')) {
     const range = text.trim();
     return isRange(range) ? { type: 'range', range } : { type: 'tag' };
@@ -56,6 +57,8 @@ export function parseSpecifier(text: string): Specifier {
   if (GIT_PREFIX.test(text) || GIT_OVER_HTTP.test(text)) return parseGit(text);
   return /^https?:/.test(text) ? { type: 'url', url: text } : { type: 'other' };
 }
+
+export const parseSpecifier: (text: string) => Readonly<Specifier> = memoised(parse);
 
 /** The versions that a specifier admits, when it says so. */
 export function rangeOf(text: string | undefined): string | undefined {

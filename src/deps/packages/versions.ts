@@ -1,12 +1,20 @@
 import { createRequire } from 'node:module';
 import type * as Semver from 'semver';
+import { memoised } from './memoised.ts';
 
-let loaded: typeof Semver | undefined;
+interface SemverModules {
+  'classes/range': typeof Semver.Range;
+  'functions/compare': typeof Semver.compare;
+  'functions/valid': typeof Semver.valid;
+  'ranges/min-version': typeof Semver.minVersion;
+  'ranges/subset': typeof Semver.subset;
+}
 
-/** Loaded on first use: the commonest ranges are decided without it. */
-export function semver(): typeof Semver {
-  loaded ??= createRequire(import.meta.url)('semver') as typeof Semver;
-  return loaded;
+const loadSemver = memoised((path): unknown => createRequire(import.meta.url)(`semver/${path}`));
+
+/** Each part is loaded on first use: the commonest ranges are decided without any. */
+function semver<Path extends keyof SemverModules>(path: Path): SemverModules[Path] {
+  return loadSemver(path) as SemverModules[Path];
 }
 
 type Triple = readonly [major: number, minor: number, patch: number];
@@ -22,26 +30,14 @@ const ANY: Span = { from: [0, 0, 0], below: [Number.POSITIVE_INFINITY, 0, 0] };
 const RELEASE = /^(0|[1-9]\d{0,14})\.(0|[1-9]\d{0,14})\.(0|[1-9]\d{0,14})$/;
 const COMPARATOR = /^(\^|~|>=|<|=?)(0|[1-9]\d{0,14})(?:\.(0|[1-9]\d{0,14})(?:\.(0|[1-9]\d{0,14}|x))?|\.x(?:\.x)?)?$/;
 
-function memoised<Result>(compute: (text: string) => Result): (text: string) => Result {
-  const known = new Map<string, Result>();
-  return (text) => {
-    let result = known.get(text);
-    if (result === undefined && !known.has(text)) {
-      if (known.size >= 100_000) known.clear();
-      result = compute(text);
-      known.set(text, result);
-    }
-    return result as Result;
-  };
-}
-
 const tripleOf = memoised((version): Triple | undefined => {
   const match = RELEASE.exec(version);
   return match ? [Number(match[1]), Number(match[2]), Number(match[3])] : undefined;
 });
 
 function compareTriples(a: Triple, b: Triple): number {
-  return a[0] - b[0] || a[1] - b[1] || a[2] - b[2];
+  if (a[0] !== b[0]) return a[0] < b[0] ? -1 : 1;
+  return a[1] - b[1] || a[2] - b[2];
 }
 
 function comparatorSpan(text: string): Span | undefined {
@@ -68,7 +64,7 @@ const spansOf = memoised((range): Span[] | undefined => {
       const span = comparatorSpan(comparator);
       if (!span) return undefined;
       if (compareTriples(span.from, from) > 0) from = span.from;
-      if (span.below[0] < below[0] || compareTriples(span.below, below) < 0) below = span.below;
+      if (compareTriples(span.below, below) < 0) below = span.below;
     }
     spans.push({ from, below });
   }
@@ -77,7 +73,7 @@ const spansOf = memoised((range): Span[] | undefined => {
 
 const parseRange = memoised((range): Semver.Range | undefined => {
   try {
-    return new (semver().Range)(range, LOOSE);
+    return new (semver('classes/range'))(range, LOOSE);
   } catch {
     return undefined;
   }
@@ -88,7 +84,7 @@ export function isRange(text: string): boolean {
 }
 
 export function isVersion(text: string): boolean {
-  return tripleOf(text) !== undefined || semver().valid(text, LOOSE) !== null;
+  return tripleOf(text) !== undefined || semver('functions/valid')(text, LOOSE) !== null;
 }
 
 /** As in npm, `*` also takes a prerelease and a package without a version. */
@@ -101,19 +97,28 @@ export function satisfies(version: string, range: string): boolean {
 }
 
 export function intersects(a: string, b: string): boolean {
+  const [left, right] = [spansOf(a), spansOf(b)];
+  const overlap = (x: Span, y: Span): boolean =>
+    [x, y].every(({ from }) => [x, y].every(({ below }) => compareTriples(from, below) < 0));
+  if (left && right) return left.some((x) => right.some((y) => overlap(x, y)));
   const [first, second] = [parseRange(a), parseRange(b)];
   return first !== undefined && second !== undefined && first.intersects(second, LOOSE);
 }
 
 export function isSubset(inner: string, outer: string): boolean {
+  const [small, large] = [spansOf(inner), spansOf(outer)];
+  const within = (x: Span, y: Span): boolean =>
+    compareTriples(x.from, x.below) >= 0 ||
+    (compareTriples(x.from, y.from) >= 0 && compareTriples(x.below, y.below) <= 0);
+  if (small && large) return small.every((x) => large.some((y) => within(x, y)));
   const [first, second] = [parseRange(inner), parseRange(outer)];
-  return first !== undefined && second !== undefined && semver().subset(first, second, LOOSE);
+  return first !== undefined && second !== undefined && semver('ranges/subset')(first, second, LOOSE);
 }
 
 export function compareVersions(a: string, b: string): number {
   const [first, second] = [tripleOf(a), tripleOf(b)];
   if (first && second) return compareTriples(first, second);
-  if (isVersion(a) && isVersion(b)) return semver().compare(a, b, LOOSE);
+  if (isVersion(a) && isVersion(b)) return semver('functions/compare')(a, b, LOOSE);
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
@@ -122,7 +127,7 @@ function floorsOf(range: string): string[] {
   const spans = spansOf(range);
   if (spans) return spans.map(({ from }) => from.join('.'));
   const alternatives = parseRange(range)?.range.split('||') ?? [];
-  return alternatives.flatMap((alternative) => semver().minVersion(alternative, LOOSE)?.version ?? []);
+  return alternatives.flatMap((alternative) => semver('ranges/min-version')(alternative, LOOSE)?.version ?? []);
 }
 
 /** The lowest version number that every range admits. Nobody need have published it. */

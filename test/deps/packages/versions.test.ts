@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import semver from 'semver';
 import { expect, test } from 'vitest';
-import { gapTo, lowestCommonVersion, satisfies } from '../../../src/deps/packages/versions.ts';
+import { gapTo, intersects, isSubset, lowestCommonVersion, satisfies } from '../../../src/deps/packages/versions.ts';
 
 const part = fc.integer({ min: 0, max: 3 });
 const release = fc.tuple(part, part, part).map((parts) => parts.join('.'));
@@ -26,6 +26,17 @@ const everyRelease = Array.from({ length: 125 }, (_, n) => `${Math.floor(n / 25)
 test('satisfies agrees with semver', () => {
   const agrees = (v, r) => satisfies(v, r) === semver.satisfies(v, r, true);
   fc.assert(fc.property(version, range, agrees), { seed: 1, numRuns: 10_000 });
+});
+
+test('intersects and isSubset agree with a search of all releases', () => {
+  const plain = range.filter((text) => !/-|[>v*]|<=/.test(text.replaceAll('>=', '')));
+  const property = fc.property(plain, plain, (a, b) => {
+    const inA = everyRelease.filter((v) => semver.satisfies(v, a, true));
+    expect(intersects(a, b)).toBe(inA.some((v) => semver.satisfies(v, b, true)));
+    if (isSubset(a, b)) expect(inA.filter((v) => !semver.satisfies(v, b, true))).toEqual([]);
+    expect(isSubset(a, a)).toBe(true);
+  });
+  fc.assert(property, { seed: 7, numRuns: 300 });
 });
 
 test('a common version is found whenever a search of all releases finds one', () => {

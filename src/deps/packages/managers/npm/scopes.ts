@@ -52,18 +52,18 @@ export function applyNpmRules(graph: Graph, rules: readonly OverrideRule[]): voi
 
   // A copy that several dependents share lies in the scopes of them all.
   const scopesOf = new Map<Package, Scope[]>();
-  const pending = graph.workspaces.map((workspace): [Package, Scope] => [workspace, top]);
-  if ([...inside.values()].some((scope) => scope !== top)) {
-    for (const [from, scope] of pending) {
-      const known = scopesOf.get(from) ?? [];
-      if (known.some((other) => encloses(scope, other))) continue;
-      scopesOf.set(from, [...known.filter((other) => !encloses(other, scope)), scope]);
-      for (const edge of from.edgesOut.values()) {
-        const [rule] = matching(scope, edge);
-        const opened = rule && inside.get(rule);
-        if (edge.to) pending.push([edge.to, opened ?? scope]);
-      }
-    }
+  const pending: [Package, Scope][] = [];
+  const enter = (edge: Edge, scope: Scope): void => {
+    const rule = scope.candidates.has(edge.name) ? matching(scope, edge)[0] : undefined;
+    const opened = (rule && inside.get(rule)) ?? scope;
+    if (edge.to && opened !== top) pending.push([edge.to, opened]);
+  };
+  for (const edge of graph.edges) enter(edge, top);
+  for (const [from, scope] of pending) {
+    const known = scopesOf.get(from) ?? [];
+    if (known.some((other) => encloses(scope, other))) continue;
+    scopesOf.set(from, [...known.filter((other) => !encloses(other, scope)), scope]);
+    for (const edge of from.edgesOut.values()) enter(edge, scope);
   }
 
   const names = new Set(rules.map(({ name }) => name));
