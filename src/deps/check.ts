@@ -1,9 +1,9 @@
 import { DevsondeError } from '../findings/error.ts';
-import { runChecks } from './packages/checks/run-checks.ts';
+import { runChecks, type Shortcuts } from './packages/checks/run-checks.ts';
 import type { PackageFinding } from './packages/findings.ts';
 import type { Graph } from './packages/graph.ts';
 import { loadGraph } from './packages/load-graph.ts';
-import { auditRules, type Judgement } from './packages/overrides/audit.ts';
+import { auditRules } from './packages/overrides/audit.ts';
 import { type AuditedOverride, auditedOverride } from './packages/overrides/report.ts';
 import { loadProject } from './packages/project/project.ts';
 import { type PackageProject, summarise } from './packages/summary.ts';
@@ -40,10 +40,10 @@ async function open(path: string, { manager, installed }: DependencyOptions): Pr
 function reportOn(
   graph: Graph,
   concerns: (finding: PackageFinding) => boolean,
-  judgements?: Judgement[],
+  shortcuts?: Shortcuts,
 ): DependencyReport {
   const report: DependencyReport = { findings: [], ignored: [], project: summarise(graph), unchecked: graph.unchecked };
-  for (const finding of runChecks(graph, judgements).filter(concerns)) {
+  for (const finding of runChecks(graph, shortcuts).filter(concerns)) {
     const rule = graph.project.settings.ignore.find(
       ({ code, subject = finding.subject }) => code === finding.code && subject === finding.subject,
     );
@@ -81,7 +81,7 @@ export async function explainDependency(
   const graph = await open(path, options);
   refuseBlind(graph, []);
   const usage = usageOf(graph, name);
-  return { ...reportOn(graph, ({ subject }) => subject === usage.name), usage };
+  return { ...reportOn(graph, ({ subject }) => subject === usage.name, { about: usage.name }), usage };
 }
 
 /** Each override: what it changes, or why it does nothing. */
@@ -89,7 +89,7 @@ export async function auditOverrides(path = '.', options: DependencyOptions = {}
   const graph = await open(path, options);
   const judgements = auditRules(graph);
   return {
-    ...reportOn(graph, ({ code }) => code.startsWith('override-'), judgements),
+    ...reportOn(graph, ({ code }) => code.startsWith('override-'), { judgements }),
     overrides: judgements.map(auditedOverride),
   };
 }

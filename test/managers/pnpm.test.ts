@@ -132,6 +132,7 @@ describe.each([7, 8, 9, 10, 11, 12])('pnpm %i', (major) => {
       },
     });
     await installAndCompare(root);
+    expect((await faults(root, { installed: true })).filter((fault) => fault.includes('install-stale'))).toEqual([]);
     const informed = await verdicts(root);
     expect(informed).toMatchObject({ 'mid@1>c': 'out-of-range', c: 'shadowed', 'top>d': 'unused', f: 'needed' });
 

@@ -59,6 +59,8 @@ export interface Drift {
   locked: string | undefined;
   /** The format keeps no copy of the specifier, so a change shows only in a range that is not met. */
   onlyIfUnmet?: boolean;
+  /** The key of an override, when that is what differs. */
+  override?: string;
   /** Whether a frozen install refuses it, where the manager's general rule does not say. */
   refused?: boolean;
 }

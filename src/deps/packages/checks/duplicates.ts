@@ -1,7 +1,7 @@
 import type { Fix } from '../../../findings/finding.ts';
 import { list } from '../../../findings/wording.ts';
 import { groupBy } from '../../../findings/group-by.ts';
-import type { DuplicateEvidence, ForcedRequirement, PackageFinding } from '../findings.ts';
+import type { DuplicateEvidence, ForcedRequirement, PackageFinding, Requirement } from '../findings.ts';
 import type { Edge, Graph, Package } from '../graph.ts';
 import { overrideSnippet, valueFor } from '../overrides/snippet.ts';
 import {
@@ -59,7 +59,7 @@ function versionLines({ versions }: DuplicateEvidence): string[] {
 
 function redirectAll(graph: Graph, name: string, { target, forced }: DuplicateEvidence): Fix {
   const gap = widestGap(forced.map((requirement) => requirement.gap ?? undefined));
-  const who = list(forced.map(({ dependent }) => nameOf(dependent)));
+  const who = list(forced.filter((requirement) => requirement.gap).map(({ dependent }) => nameOf(dependent)));
   const cost = gap ? ` That forces ${who} out of range (${forced.length > 1 ? 'at worst ' : ''}${gapWords(gap)}).` : '';
   const direct = graph.workspaces[0]?.edgesOut.get(name);
   const first = direct && direct.to?.version !== target ? ` Set your own range to ${target} first.` : '';
@@ -71,14 +71,23 @@ function redirectAll(graph: Graph, name: string, { target, forced }: DuplicateEv
   };
 }
 
+/** Some range is not known, and those that are known leave room for one version. */
+function isUndetermined({ versions, forced, commonVersion }: DuplicateEvidence): boolean {
+  if (!forced.some(({ gap }) => gap === null)) return false;
+  const hasRange = ({ effective }: Requirement): boolean => rangeOf(effective ?? undefined) !== undefined;
+  return commonVersion !== null || !versions.some(({ requirements }) => requirements.some(hasRange));
+}
+
 function fixesFor(graph: Graph, name: string, evidence: DuplicateEvidence, clash: Clash | undefined): Fix[] {
   const { target, forced, commonVersion } = evidence;
   if (forced.length === 0) {
+    if (graph.manager.dedupesOnlyUpward && target !== evidence.versions[0]?.version)
+      return [redirectAll(graph, name, evidence)];
     const command = graph.manager.commands.dedupe(name);
     const dedupe: Fix = { summary: `Let them all share ${target}.`, risk: 'low', verified: false, command };
     return clash ? [dedupe, redirectAll(graph, name, evidence)] : [dedupe];
   }
-  if (commonVersion !== null && forced.every(({ gap }) => gap === null)) {
+  if (isUndetermined(evidence)) {
     const command = graph.manager.commands.dedupe(name);
     return [
       { summary: 'Dedupe, which merges them if the ranges allow it.', risk: 'low', verified: false, command },
@@ -98,7 +107,7 @@ function duplicate(graph: Graph, name: string, edges: readonly Edge[], clash: Cl
   const { versions, target, forced, commonVersion } = evidence;
   const all = list(versions.map(({ version }) => version));
   const none = commonVersion === null ? 'no version satisfies' : 'none of these satisfies';
-  const isUnknown = commonVersion !== null && forced.length > 0 && forced.every(({ gap }) => gap === null);
+  const isUnknown = isUndetermined(evidence);
   const outlook = isUnknown
     ? 'the files do not show whether one version would do'
     : `${forced.length === 0 ? `${target} satisfies` : none} every dependent`;
@@ -129,10 +138,11 @@ function sharableEdges(copy: Package): Edge[] {
   return copy.edgesIn.filter(({ name, kind, fault }) => name === copy.name && kind !== 'workspace' && !fault);
 }
 
-export function checkDuplicates(graph: Graph): PackageFinding[] {
+export function checkDuplicates(graph: Graph, only?: string): PackageFinding[] {
   const findClash = singletonFinder(graph, graph.project.settings.singletons);
   const findings: PackageFinding[] = [];
-  for (const [name, copies] of groupBy(graph.packages, (copy) => copy.name)) {
+  const packages = only === undefined ? graph.packages : graph.packages.filter(({ name }) => name === only);
+  for (const [name, copies] of groupBy(packages, (copy) => copy.name)) {
     if (copies.length < 2) continue;
     const edges = copies.flatMap(sharableEdges);
     if (edges.every(({ to }) => to?.version === edges[0]?.to?.version)) continue;

@@ -17,7 +17,7 @@ interface Advice {
   cause?: string;
 }
 
-function removal(summary: string): Fix {
+function advice(summary: string): Fix {
   return { summary, risk: 'low', verified: false };
 }
 
@@ -31,7 +31,7 @@ function adviseIgnored({ rules, manager }: Graph, { rule, edges }: Judgement): A
   const hasTwin = (one: OverrideRule): boolean => rules.some((other) => isRead(other) && saysTheSame(one, other));
   if (hasTwin(rule)) {
     const details = ['A rule that is read says the same, so nothing is lost.'];
-    return { severity: 'info', details, fixes: [removal('Remove it, unless another package manager needs it.')] };
+    return { severity: 'info', details, fixes: [advice('Remove it, unless another package manager needs it.')] };
   }
   const rival = rules.find(
     (other) => isRead(other) && !other.implied && saysTheSame({ ...rule, value: other.value }, other),
@@ -44,7 +44,7 @@ function adviseIgnored({ rules, manager }: Graph, { rule, edges }: Judgement): A
   if (rival) {
     const place = `${rival.location.file}:${rival.location.line}`;
     const summary = `Remove it, or put its value in the rule at ${place}, which says ${shownSpecifier(rival.value)}.`;
-    return { severity: 'warning', details, fixes: [removal(summary)] };
+    return { severity: 'warning', details, fixes: [advice(summary)] };
   }
   const block = rules.filter((other) => other.block === rule.block && !other.implied && !hasTwin(other));
   const { file, path } = manager.home;
@@ -61,7 +61,7 @@ function adviseIgnored({ rules, manager }: Graph, { rule, edges }: Judgement): A
 function adviseInvalid({ manager }: Graph, { rule: { obstacle, name, value } }: Judgement): Advice {
   const { mended, severity = 'error' } = obstacle ?? {};
   const snippet = mended && overrideSnippet(manager, [mended]);
-  if (!snippet) return { severity, fixes: [removal('Correct the rule, or remove it.')] };
+  if (!snippet) return { severity, fixes: [advice('Correct the rule, or remove it.')] };
   const summary =
     mended.value === `$${name}` && value !== mended.value
       ? `Refer to your own range; to get ${shownSpecifier(value)}, make that the range of the dependency.`
@@ -71,6 +71,7 @@ function adviseInvalid({ manager }: Graph, { rule: { obstacle, name, value } }: 
 
 function adviseUnapplied({ manager, source, project }: Graph, { rule, edges }: Judgement): Advice {
   const { install, update } = manager.commands;
+  if (rule.obstacle?.remedy) return { severity: rule.obstacle.severity, fixes: [advice(rule.obstacle.remedy)] };
   if (rule.obstacle || source === 'installed' || project.manager.name !== 'npm') {
     const fixes: Fix[] = [
       { summary: 'Install again, so that the rule takes effect.', risk: 'low', verified: false, command: install },
@@ -104,7 +105,7 @@ function adviseForced(_: Graph, { rule, edges }: Judgement): Advice {
   return {
     severity: 'info',
     details: [...new Set(lines)].slice(0, 6),
-    fixes: [removal(`${test}Remove the rule once they accept this ${rule.name} themselves.`)],
+    fixes: [advice(`${test}Remove the rule once they accept this ${rule.name} themselves.`)],
   };
 }
 
@@ -115,10 +116,10 @@ const ADVISERS: Readonly<Record<OverrideCode, (graph: Graph, judgement: Judgemen
   'override-out-of-range': adviseForced,
   'override-shadowed': (_, { rule, shadowedBy }) => ({
     severity: shadowedBy?.value === rule.value ? 'info' : 'warning',
-    fixes: [removal(`Remove it, or narrow the rule ${shadowedBy?.label} so that this one is reached.`)],
+    fixes: [advice(`Remove it, or narrow the rule ${shadowedBy?.label} so that this one is reached.`)],
   }),
-  'override-unused': () => ({ severity: 'info', fixes: [removal('Remove it, unless it is a precaution.')] }),
-  'override-redundant': () => ({ severity: 'info', fixes: [removal('Remove it, unless it is a precaution.')] }),
+  'override-unused': () => ({ severity: 'info', fixes: [advice('Remove it, unless it is a precaution.')] }),
+  'override-redundant': () => ({ severity: 'info', fixes: [advice('Remove it, unless it is a precaution.')] }),
 };
 
 const LEADS: Readonly<Record<OverrideCode, string>> = {

@@ -23,10 +23,14 @@ function whoNeeds([edge]: readonly [Edge, ...Edge[]], { unmet }: ConflictEvidenc
   return `${count(unmet.length, 'package')} need ${version}${edge.name} as a peer`;
 }
 
+function suitsAll({ commonVersion, met }: ConflictEvidence): boolean {
+  return commonVersion !== null && met.every(({ effective }) => effective !== null);
+}
+
 function conflictFixes(graph: Graph, edges: [Edge, ...Edge[]], found: Package, evidence: ConflictEvidence): Fix[] {
   const { name } = edges[0];
   const fixes: Fix[] = [];
-  if (evidence.commonVersion !== null) {
+  if (suitsAll(evidence)) {
     const summary = `Move ${name} to a release that every range admits; the lowest such number is ${evidence.commonVersion}.`;
     fixes.push({ summary, risk: 'low', verified: false });
   }
@@ -50,18 +54,24 @@ function conflict(graph: Graph, edges: [Edge, ...Edge[]], found: Package): Packa
   const provider = providers.find(({ from }) => chainTo(edge.from).includes(from)) ?? providers[0];
   const asker = evidence.met.find(({ dependent }) => provider && nameOf(dependent) === describe(provider.from));
   const locked = asker?.effective === found.version ? '' : ` (locked at ${found.version})`;
-  const got = asker
-    ? `${nameOf(asker.dependent)} asks for ${edge.name} ${rangeWords(asker)}${locked}`
-    : `the version there is ${found.version}`;
+  const deed = asker?.effective
+    ? `asks for ${edge.name} ${rangeWords(asker)}${locked}`
+    : `brings in ${edge.name} ${found.version}`;
+  const got = asker ? `${nameOf(asker.dependent)} ${deed}` : `the version there is ${found.version}`;
   const everyone = evidence.unmet.length + evidence.met.length === 2 ? 'both' : 'them all';
-  const outlook = evidence.commonVersion === null ? `no version satisfies ${everyone}` : 'another version could do';
+  const outlook =
+    evidence.commonVersion === null
+      ? `; no version satisfies ${everyone}`
+      : suitsAll(evidence)
+        ? '; another version could do'
+        : '';
   const others = evidence.met.filter((other) => other !== asker).map(({ dependent }) => nameOf(dependent));
   const { severity, consequence } = graph.manager.onUnmetPeers(edges);
   return {
     code: 'peer-conflict',
     severity,
     subject: edge.name,
-    message: `${whoNeeds(edges, evidence, 'another ')}, and ${got}; ${outlook}.`,
+    message: `${whoNeeds(edges, evidence, 'another ')}, and ${got}${outlook}.`,
     details: [
       ...(evidence.unmet.length > 1 ? linesByRange(evidence.unmet, 'needs') : originLines(edge.from)),
       ...(others.length > 0 ? [`${found.version} suits ${list(others, 3)}`] : []),
@@ -76,7 +86,7 @@ function conflict(graph: Graph, edges: [Edge, ...Edge[]], found: Package): Packa
 function missing(graph: Graph, edges: [Edge, ...Edge[]]): PackageFinding {
   const [edge] = edges;
   const evidence = conflictEvidence(edges, undefined);
-  const { severity, consequence } = graph.manager.onUnmetPeers(edges);
+  const { severity, consequence, isForeign } = graph.manager.onUnmetPeers(edges);
   const { unmet, commonVersion } = evidence;
   const range = unmet.length === 1 ? unmet[0]?.effective : commonVersion && `^${commonVersion}`;
   const add: Fix = range
@@ -102,7 +112,7 @@ function missing(graph: Graph, edges: [Edge, ...Edge[]]): PackageFinding {
     ],
     location: locateEdge(edge),
     evidence,
-    fixes: [add],
+    fixes: isForeign ? [] : [add],
   };
 }
 

@@ -4,7 +4,11 @@ import { locateDependency } from '../project/manifest.ts';
 import { shownSpecifier } from '../specifier.ts';
 import { relockFix } from './conflict.ts';
 
-function changeWords({ name, declared, locked, onlyIfUnmet }: Drift, lockedVersion: string | undefined): string {
+function changeWords(
+  { name, declared, locked, onlyIfUnmet, override }: Drift,
+  lockedVersion: string | undefined,
+): string {
+  if (override !== undefined) return `the override "${override}" was removed, and the lockfile still has it`;
   if (declared === undefined) return `${name} was removed, and the lockfile still has it`;
   const has = lockedVersion === undefined ? 'the lockfile does not have it' : `the lockfile has ${lockedVersion}`;
   if (onlyIfUnmet) return `${name} is ${shownSpecifier(declared)}, and ${has}`;
@@ -15,7 +19,13 @@ function changeWords({ name, declared, locked, onlyIfUnmet }: Drift, lockedVersi
 /** The edges that the lockfile was not written for. */
 export function driftedEdges(graph: Graph): Map<Drift, Edge | undefined> {
   const byManifest = new Map(graph.workspaces.map((workspace) => [workspace.manifest, workspace]));
-  const edges = graph.drift.map((drift) => [drift, byManifest.get(drift.manifest)?.edgesOut.get(drift.name)] as const);
+  const edges = graph.drift.map(
+    (drift) =>
+      [
+        drift,
+        drift.override === undefined ? byManifest.get(drift.manifest)?.edgesOut.get(drift.name) : undefined,
+      ] as const,
+  );
   return new Map(edges.filter(([{ onlyIfUnmet }, edge]) => !onlyIfUnmet || edge?.fault));
 }
 

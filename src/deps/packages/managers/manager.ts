@@ -9,6 +9,8 @@ export interface Verdict {
   severity: Severity;
   /** A sentence. */
   consequence: string;
+  /** The fault is a third party's, and nothing that the project adds to its own dependencies mends it. */
+  isForeign?: boolean;
 }
 
 /** Where a project's overrides take effect. */
@@ -53,6 +55,8 @@ export interface PackageManager {
   onUnmetRanges(edges: readonly Edge[]): Verdict;
   /** Whether a frozen install refuses any change to a manifest's specifiers, even one that the locked version fits. */
   refusesAnyDrift: boolean;
+  /** Its dedupe never moves a dependent to an older version. */
+  dedupesOnlyUpward?: boolean;
 }
 
 /** Each manager's folder exports one of these from `manager.ts`. */

@@ -1,7 +1,7 @@
 // One verdict for each override, from the edges that it won or lost.
 import { count, list } from '../../../findings/wording.ts';
 import { groupBy } from '../../../findings/group-by.ts';
-import type { Edge, Graph } from '../graph.ts';
+import { type Edge, type Graph, isPeer } from '../graph.ts';
 import { describe, gapWords } from '../requirement.ts';
 import { accepts } from '../satisfaction.ts';
 import { rangeOf, shownSpecifier } from '../specifier.ts';
@@ -27,8 +27,11 @@ export function gapOf({ to, declared }: Edge): Gap | undefined {
 }
 
 /** The rule asks for something else than the dependent did, and the edge does not have that. */
-export function isUnapplied({ rule, fault, effective, declared }: Edge): boolean {
+export function isUnapplied(edge: Edge): boolean {
+  const { rule, fault, effective, declared, to } = edge;
   if (!rule || fault === undefined) return false;
+  // A peer takes the copy that someone else rightly holds, so a new install would not move it.
+  if (isPeer(edge) && to?.edgesIn.some((other) => !other.fault && !isPeer(other))) return false;
   return fault === 'scope-conflict' || (fault === 'invalid' && effective !== declared);
 }
 

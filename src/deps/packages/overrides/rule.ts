@@ -33,6 +33,8 @@ export interface Obstacle {
   severity: Severity;
   /** A sentence or two. */
   reason: string;
+  /** What to do, when installing again does not help. */
+  remedy?: string;
   /** What to write instead. */
   mended?: Redirect | undefined;
 }

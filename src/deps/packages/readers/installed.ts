@@ -1,4 +1,5 @@
 import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
 import { DevsondeError, messageOf } from '../../../findings/error.ts';
 import type { Reading } from '../graph.ts';
 import type { JsonObject } from '../project/json.ts';
@@ -10,7 +11,12 @@ export async function readInstalled(project: Project): Promise<Reading> {
   const { Arborist } = await import('@npmcli/arborist');
   // npm's own record of node_modules would hide what was changed there since.
   const options = { path: realpathSync(project.root), forceActual: true };
-  const tree = await new Arborist(options).loadActual(options).catch((error: unknown) => {
+  const members = project.manifests.slice(1).map(({ name, folder }) => [name, join(options.path, folder)] as const);
+  // Left to itself, arborist knows only the workspaces in package.json, and not pnpm's.
+  const arborist = Object.assign(new Arborist(options), {
+    [Symbol.for('setWorkspaces')]: (root: object) => Object.assign(root, { workspaces: new Map(members) }),
+  });
+  const tree = await arborist.loadActual(options).catch((error: unknown) => {
     throw new DevsondeError('invalid-input', `Cannot read node_modules: ${messageOf(error)}.`, { cause: error });
   });
   const entries: JsonObject = {};

@@ -39,5 +39,6 @@ export const createBerry: CreateManager = (project) => {
             consequence: 'yarn installs it as locked; `yarn set resolution` leaves such an entry.',
           },
     refusesAnyDrift: true,
+    dedupesOnlyUpward: true,
   };
 };

@@ -127,6 +127,7 @@ export function berryPeerVerdict(edges: readonly Edge[]): Verdict {
     : ' Unless an extension built into yarn does so, "packageExtensions" in .yarnrc.yml can add it there.';
   return {
     severity: 'info',
+    isForeign: true,
     consequence: `It is for ${who} to provide, not for your project; yarn installs anyway.${remedy}`,
   };
 }

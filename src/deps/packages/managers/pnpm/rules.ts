@@ -1,6 +1,6 @@
 // Which overrides pnpm refuses, and which of them the lockfile was written with.
 import type { Drift } from '../../graph.ts';
-import { rulesOfBlock } from '../../overrides/blocks.ts';
+import { rulesOfBlock, selectorsOf } from '../../overrides/blocks.ts';
 import type { Obstacle, OverrideBlock, OverrideRule } from '../../overrides/rule.ts';
 import { objectOf } from '../../project/json.ts';
 import type { Project } from '../../project/project.ts';
@@ -127,7 +127,8 @@ export function lockedRules(
     active: [...active, ...gone.map(former)],
     drift: gone.map(({ label, value }) => ({
       manifest,
-      name: `the override "${label}"`,
+      name: selectorsOf(label).at(-1)?.name ?? label,
+      override: label,
       declared: undefined,
       locked: value,
     })),

@@ -90,7 +90,10 @@ function settleShared(edges: readonly Edge[]): void {
       Object.assign(edge, { rule: winner, effective: winner.value, outranked: [...lost, ...(edge.outranked ?? [])] });
     else if (edge.rule && !edge.rule.obstacle && !other.rule) {
       const reason = `${describe(other.from)} asks for the same range outside the rule, and yarn 1 keeps one version for each range. No install applies it until ${other.from.manifest ? 'that range changes' : 'the rule covers both'}.`;
-      edge.rule.obstacle = { verdict: 'not-applied', severity: 'warning', reason };
+      const remedy = other.from.manifest
+        ? `Change the range of ${edge.name} in ${other.from.manifest.file}.`
+        : `Make the key plain "${edge.name}", so that it covers both.`;
+      edge.rule.obstacle = { verdict: 'not-applied', severity: 'warning', reason, remedy };
     }
   }
 }
