@@ -1,7 +1,7 @@
-// Bundles the command and the library into dist/. A few chunks start much faster than a file per module.
+// Bundles the command and the library into dist/. A few files start much faster than a file per module.
 // Whatever is in `dependencies` stays outside the bundle; anything else that is imported goes in, with its licence.
 import { chmod, readdir, readFile, rm, writeFile } from 'node:fs/promises';
-import { join, relative } from 'node:path';
+import { join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 
 interface Manifest {
@@ -34,26 +34,13 @@ const lazyChildProcess: Plugin = {
   },
 };
 
-const entryPoints: Record<string, string> = {
-  index: 'src/index.ts',
-  deps: 'src/deps/index.ts',
-  http: 'src/http/index.ts',
-  text: 'src/text/index.ts',
-};
-
-/** Leaves what the launcher imports lazily out of it, and has that built as ES modules beside the library. */
-const verbsAsEntryPoints: Plugin = {
-  name: 'verbs-as-entry-points',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
-      if (kind !== 'dynamic-import') return undefined;
-      const source = relative('.', join(resolveDir, path));
-      const name = source.replace(/\.tsx?$/, '').replace(/[\\/]/g, '-');
-      entryPoints[name] = source;
-      return { path: `./${name}.js`, external: true };
-    });
-  },
-};
+/** Leaves a lazily imported source file out of a bundle, in favour of a file that is built beside it. */
+function builtBeside(source: RegExp, file: string): Plugin {
+  return {
+    name: `beside-${file}`,
+    setup: (bundler) => bundler.onResolve({ filter: source }, () => ({ path: `./${file}`, external: true })),
+  };
+}
 
 const manifest = await readManifest('.');
 await rm('dist', { recursive: true, force: true });
@@ -70,28 +57,38 @@ const shared = {
   logLevel: 'warning',
 } satisfies BuildOptions;
 
-// The argument parser is one CommonJS file, since starting the ES module loader is a third of what --help costs.
-const launcher = await build({
+// The command is two CommonJS files, since Node's ES module loader costs as much as checking a small project.
+const command = {
   ...shared,
-  entryPoints: ['commands/cli.ts'],
-  outfile: 'dist/cli.cjs',
   format: 'cjs',
+  define: { ...shared.define, 'import.meta.url': '__filename' },
+} satisfies BuildOptions;
 
-  plugins: [lazyChildProcess, verbsAsEntryPoints],
-});
+const builds = await Promise.all([
+  build({
+    ...command,
+    entryPoints: ['commands/cli.ts'],
+    outfile: 'dist/cli.cjs',
+    supported: { 'dynamic-import': false },
+    plugins: [lazyChildProcess, builtBeside(/\/invoke\.ts$/, 'verbs.cjs')],
+  }),
+  build({ ...command, entryPoints: ['commands/invoke.ts'], outfile: 'dist/verbs.cjs' }),
+  build({
+    ...shared,
+    entryPoints: {
+      index: 'src/index.ts',
+      deps: 'src/deps/index.ts',
+      http: 'src/http/index.ts',
+      text: 'src/text/index.ts',
+    },
+    outdir: 'dist',
+    splitting: true,
+    format: 'esm',
+  }),
+]);
 await chmod('dist/cli.cjs', 0o755);
 
-const modules = await build({
-  ...shared,
-  entryPoints,
-  outdir: 'dist',
-  splitting: true,
-  format: 'esm',
-  // Bundled CommonJS calls require() for Node's own modules.
-  banner: { js: 'const require = process.getBuiltinModule;' },
-});
-
-const inputs = [launcher, modules].flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 const bundled = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
 const notices = await Promise.all([...bundled].sort().map(licenceNotice));
 await writeFile('dist/THIRD-PARTY-NOTICES.txt', notices.join(`\n${'-'.repeat(79)}\n\n`));

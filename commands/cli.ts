@@ -40,7 +40,7 @@ lazily(
     .description('what a finding means; with no code, list them all')
     .argument('[code]', 'a finding code')
     .addHelpText('after', examples('devsonde explain peer-conflict')),
-  () => import('./explain.ts'),
+  'explain',
 );
 
 async function main(argv: string[]): Promise<void> {

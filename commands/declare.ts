@@ -2,7 +2,7 @@
 import { type Command, Option } from 'commander';
 import type { FailOn } from '../src/findings/severity.ts';
 import type { ConsoleOptions } from './output/terminal.ts';
-import type { Verb } from './verb.ts';
+import type { VerbName } from './verb-modules.ts';
 
 export function examples(...lines: string[]): string {
   return `\n${lines.length === 1 ? 'Example' : 'Examples'}:\n${lines.map((line) => `  ${line}`).join('\n')}`;
@@ -30,12 +30,12 @@ export function reportOptions(command: Command, formats?: readonly string[]): Co
   return formatOptions(command, formats).addOption(failOnOption()).option('--all', 'show info findings in full');
 }
 
-/** Makes `load()`'s `run` the action of a command. */
-export function lazily(command: Command, load: () => Promise<Verb>): void {
+/** Makes a verb the action of a command. */
+export function lazily(command: Command, verb: VerbName): void {
   command.option('--console-encoding <name>', "write in this encoding instead of the console's");
   command.action(async () => {
     const { invoke } = await import('./invoke.ts');
-    process.exitCode = await invoke(load, command.processedArgs, command.optsWithGlobals());
+    process.exitCode = await invoke(verb, command.processedArgs, command.optsWithGlobals());
   });
 }
 

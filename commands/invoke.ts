@@ -2,7 +2,8 @@ import { DevsondeError, messageOf } from '../src/findings/error.ts';
 import { formatLocation } from '../src/findings/finding.ts';
 import { printable, printableBlock } from '../src/text/printable.ts';
 import { type Channel, type ConsoleOptions, openTerminal, type Terminal } from './output/terminal.ts';
-import { EXIT, type Verb } from './verb.ts';
+import { EXIT } from './verb.ts';
+import { VERBS, type VerbName } from './verb-modules.ts';
 
 function reportFailure(error: unknown, err: Channel): void {
   const label = err.style.red('error:');
@@ -31,9 +32,9 @@ async function withTerminal(options: ConsoleOptions, work: (terminal: Terminal) 
 }
 
 /** Runs a verb to its exit code. */
-export function invoke(load: () => Promise<Verb>, args: unknown[], options: ConsoleOptions): Promise<number> {
+export function invoke(name: VerbName, args: unknown[], options: ConsoleOptions): Promise<number> {
   return withTerminal(options, async (terminal) =>
-    (await load()).run({ args: args as never, options: options as never, terminal }),
+    (await VERBS[name]()).run({ args: args as never, options: options as never, terminal }),
   );
 }
 

@@ -31,7 +31,7 @@ export function declareDeps(program: Command): void {
           'devsonde deps check --baseline devsonde-baseline.json --format github',
         ),
       ),
-    () => import('./check.ts'),
+    'deps check',
   );
 
   lazily(
@@ -40,7 +40,7 @@ export function declareDeps(program: Command): void {
       .argument('<name>', 'a package name, or name@range')
       .argument(...PATH)
       .addHelpText('after', examples('devsonde deps why react', 'devsonde deps why semver@6 my-app')),
-    () => import('./why.ts'),
+    'deps why',
   );
 
   lazily(
@@ -48,6 +48,6 @@ export function declareDeps(program: Command): void {
       .description('each override: what it changes, or why it does nothing')
       .argument(...PATH)
       .addHelpText('after', examples('devsonde deps overrides', 'devsonde deps overrides my-app --manager pnpm@11')),
-    () => import('./overrides.ts'),
+    'deps overrides',
   );
 }

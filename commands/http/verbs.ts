@@ -29,6 +29,6 @@ export function declareHttp(program: Command): void {
           'devsonde http send -X PUT -H "Accept: text/plain" -d name=lamp localhost:3000/items/1',
         ),
       ),
-    () => import('./send.ts'),
+    'http send',
   );
 }

@@ -26,6 +26,6 @@ export function declareText(program: Command): void {
           'devsonde text convert -t cp437 --unencodable strict banner.txt',
         ),
       ),
-    () => import('./convert.ts'),
+    'text convert',
   );
 }

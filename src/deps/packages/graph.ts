@@ -94,7 +94,7 @@ export interface Graph extends Reading {
 }
 
 export function createPackage(id: string, name: string, version: string): Package {
-  return { id, name, version, edgesOut: new Map(), edgesIn: [] };
+  return { id, name, version, edgesOut: new Map(), edgesIn: [], via: undefined };
 }
 
 export function workspacePackage(manifest: Manifest): Package {
@@ -108,7 +108,7 @@ export function addEdge(
   declared: string | undefined,
   to: Package | undefined,
 ): Edge {
-  const edge: Edge = { from, name, kind, declared, effective: declared, to };
+  const edge: Edge = { from, name, kind, declared, effective: declared, to, fault: undefined };
   from.edgesOut.set(name, edge);
   return edge;
 }

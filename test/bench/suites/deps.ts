@@ -21,11 +21,14 @@ function peer(manager: keyof typeof MANAGERS, args: string[], rest: Partial<Prog
 function againstNpm(place: Place): Omit<Comparison, 'title'> {
   const check = ours(['deps', 'check'], { ...place, exitCodes: [0, 1], prints: /Read package-lock.json/ });
   const args = ['ls', '--all', '--package-lock-only', '--json'];
-  const npm = peer('npm10', args, { ...place, exitCodes: [0, 1], prints: /"react": \{/ });
+  const ls = (version: 'npm10' | 'npm11') =>
+    peer(version, args, { ...place, exitCodes: [0, 1], prints: /"react": \{/ });
+  const [npm, older] = [ls('npm11'), ls('npm10')];
   return {
-    programs: [check, npm],
+    programs: [check, npm, older],
     targets: [
       { measure: 'time', of: npm, to: check, atLeast: 10 },
+      { measure: 'time', of: older, to: check, atLeast: 10 },
       { measure: 'memory', of: check, to: npm, atMost: 1 },
     ],
   };

@@ -51,9 +51,19 @@ export function readInstallTree(project: Project, entries: JsonObject): Omit<Rea
     return created;
   }
 
-  function resolve(from: Package, name: string): Package | undefined {
-    for (let folder: string | undefined = from.id; folder !== undefined; folder = above(folder)) {
-      const path = installedIn.get(folder)?.get(name);
+  /** The node_modules folders that a package sees, nearest first. */
+  function lookupFrom({ id }: Package): Map<string, string>[] {
+    const lookup: Map<string, string>[] = [];
+    for (let folder: string | undefined = id; folder !== undefined; folder = above(folder)) {
+      const modules = installedIn.get(folder);
+      if (modules) lookup.push(modules);
+    }
+    return lookup;
+  }
+
+  function resolve(from: Package, lookup: readonly Map<string, string>[], name: string): Package | undefined {
+    for (const modules of lookup) {
+      const path = modules.get(name);
       if (path !== undefined) return packageAt(path, from);
     }
     return undefined;
@@ -66,9 +76,11 @@ export function readInstallTree(project: Project, entries: JsonObject): Omit<Rea
   for (const from of byPath.values()) {
     // A linked folder outside the project installs its own dependencies.
     if (from.id.startsWith('../') && !from.manifest && !installedIn.has(from.id)) continue;
-    for (const [name, { kind, specifier }] of declarationsFor(from)) {
-      addEdge(from, name, kind, specifier, resolve(from, name));
-    }
+    const declarations = declarationsFor(from);
+    const lookup = declarations.size > 0 ? lookupFrom(from) : [];
+    declarations.forEach(({ kind, specifier }, name) =>
+      addEdge(from, name, kind, specifier, resolve(from, lookup, name)),
+    );
   }
 
   const [root, ...members] = workspaces as [Package, ...Package[]];

@@ -1,0 +1,13 @@
+import type { Verb } from './verb.ts';
+
+/** Each verb is loaded only when it runs. */
+export const VERBS = {
+  explain: () => import('./explain.ts'),
+  'deps check': () => import('./deps/check.ts'),
+  'deps why': () => import('./deps/why.ts'),
+  'deps overrides': () => import('./deps/overrides.ts'),
+  'http send': () => import('./http/send.ts'),
+  'text convert': () => import('./text/convert.ts'),
+} satisfies Record<string, () => Promise<Verb>>;
+
+export type VerbName = keyof typeof VERBS;
