@@ -1,6 +1,7 @@
 import { DevsondeError, messageOf } from '../src/findings/error.ts';
 import { formatLocation } from '../src/findings/finding.ts';
 import { printable, printableBlock } from '../src/text/printable.ts';
+import { Interrupted } from './interruptible.ts';
 import { type Channel, type ConsoleOptions, openTerminal, type Terminal } from './output/terminal.ts';
 import { EXIT } from './verb.ts';
 import { VERBS, type VerbName } from './verb-modules.ts';
@@ -26,6 +27,11 @@ async function withTerminal(options: ConsoleOptions, work: (terminal: Terminal) 
   } catch (error) {
     // The console's encoding may be the very thing that is wrong.
     terminal ??= await openTerminal({ consoleEncoding: 'ascii' });
+    if (error instanceof Interrupted) {
+      terminal.err.write(`${error.message}\n`);
+      // What was under way may still hold the event loop open.
+      process.exit(error.exitCode);
+    }
     reportFailure(error, terminal.err);
     return EXIT.failed;
   }

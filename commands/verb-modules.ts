@@ -4,6 +4,7 @@ import type { Verb } from './verb.ts';
 export const VERBS = {
   explain: () => import('./explain.ts'),
   'deps check': () => import('./deps/check.ts'),
+  'deps fix': () => import('./deps/fix.ts'),
   'deps why': () => import('./deps/why.ts'),
   'deps overrides': () => import('./deps/overrides.ts'),
   'http send': () => import('./http/send.ts'),

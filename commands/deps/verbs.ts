@@ -1,12 +1,16 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { examples, lazily, reportOptions } from '../declare.ts';
 import { FINDINGS_FORMATS } from '../verb.ts';
 
 const PATH = ['[path]', "the project's folder", '.'] as const;
 
+const MANAGER = ['--manager <name>', 'npm, pnpm, yarn or bun, with a version if it matters: pnpm@10'] as const;
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, ...value.split(',')];
+
 function depsOptions(command: Command): Command {
   return reportOptions(command, FINDINGS_FORMATS)
-    .option('--manager <name>', 'npm, pnpm, yarn or bun, with a version if it matters: pnpm@10')
+    .option(...MANAGER)
     .option('--installed', 'read node_modules, and compare it with the lockfile')
     .option('--baseline <file>', 'leave out the findings that this file records, so that only new ones fail')
     .option('--update-baseline', 'record the current findings in the --baseline file')
@@ -23,6 +27,11 @@ export function declareDeps(program: Command): void {
     depsOptions(deps.command('check', { isDefault: true }))
       .description('find conflicts, and the overrides they need; reads files only')
       .argument(...PATH)
+      .addOption(
+        new Option('--resolve', 'also ask the registry; explains a failed install that left no lockfile').conflicts(
+          'installed',
+        ),
+      )
       .addHelpText(
         'after',
         examples(
@@ -49,5 +58,21 @@ export function declareDeps(program: Command): void {
       .argument(...PATH)
       .addHelpText('after', examples('devsonde deps overrides', 'devsonde deps overrides my-app --manager pnpm@11')),
     'deps overrides',
+  );
+
+  lazily(
+    reportOptions(deps.command('fix'))
+      .description('find the safest fix, prove it in a temporary copy, and show it as a diff')
+      .argument(...PATH)
+      .option('--write', 'apply it')
+      .option('--strategy <names>', 'use only these kinds of fix, such as in-range, upgrade or override', collect)
+      .option('--only <name>', 'fix only what concerns this package; may be repeated', collect)
+      .option('--prune', 'also remove overrides that do nothing')
+      .option(...MANAGER)
+      .addHelpText(
+        'after',
+        examples('devsonde deps fix', 'devsonde deps fix --only react --strategy override --write'),
+      ),
+    'deps fix',
   );
 }

@@ -7,7 +7,8 @@ import { wrap } from './wrap.ts';
 /** What a report rests on, and what it could not see. */
 export function renderProject({ project, unchecked, ignored }: DependencyReport, { style, columns }: Layout): string {
   const workspaces = project.workspaces > 0 ? `, ${count(project.workspaces, 'workspace')}` : '';
-  const read = `Read ${project.source} (${project.format}): ${count(project.packages, 'package')}${workspaces}.`;
+  const size = project.packages > 0 || workspaces ? `: ${count(project.packages, 'package')}${workspaces}` : '';
+  const read = `Read ${project.source} (${project.format})${size}.`;
   const gaps = unchecked.map((gap) => `${wrap(printable(`Not checked: ${gap}`), columns, '', '  ')}\n`);
   const setAside =
     ignored.length > 0 ? [`${count(ignored.length, 'finding')} ignored by the "devsonde" key in package.json.`] : [];

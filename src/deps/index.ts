@@ -9,3 +9,4 @@ export {
   type OverrideAudit,
 } from './check.ts';
 export type { PackageFinding, Requirement } from './packages/findings.ts';
+export { applyFix, type FixOptions, type FixPlan, planFix } from './fix.ts';

@@ -9,6 +9,10 @@ export type ErrorCode =
   | 'invalid-input'
   /** The input is sound, but of a kind or version that devsonde does not read. */
   | 'unsupported-input'
+  /** A file changed between the planning of a fix and its writing. */
+  | 'file-changed'
+  /** The package registry could not be reached, or refused. */
+  | 'registry-failed'
   | 'limit-exceeded'
   | 'unknown-encoding'
   | 'unencodable-character';

@@ -23,6 +23,8 @@ function parties(finding: PackageFinding, fromRoot: (file: string) => string): s
       return dependents(finding.evidence.unmet);
     case 'lockfile-stale':
       return finding.location ? [fromRoot(finding.location.file)] : [];
+    case 'version-unpublished':
+      return [party(finding.evidence.dependent)];
     case 'install-stale':
       return finding.evidence.dependents.map(party);
     case 'duplicate-singleton':

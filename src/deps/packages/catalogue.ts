@@ -40,6 +40,13 @@ export const packageCatalogue: Catalogue<PackageFinding> = {
       'What is installed is not what the lockfile says, so this machine runs other code than a clean install would. It happens after a pull or a change of branch without an install. `deps check --installed` looks for it.',
     usualFix: 'Run a clean install, such as `npm ci`.',
   },
+  'version-unpublished': {
+    title: 'No published version matches a range',
+    explanation:
+      'The registry has no version in the range, or no package of that name. When another package takes it as a peer, npm reports ERESOLVE with "Found: name@undefined", which looks like a peer conflict and is none. `deps check --resolve` and `deps fix` look for it.',
+    usualFix:
+      "Ask for a version that exists. For a private package, check its scope's registry and credentials in .npmrc.",
+  },
   'duplicate-singleton': {
     title: 'Two versions of a package that must be loaded once',
     explanation:

@@ -56,6 +56,13 @@ export interface StaleInstallEvidence {
   dependents: PackageId[];
 }
 
+export interface UnpublishedEvidence {
+  range: string;
+  dependent: PackageId;
+  /** The published versions that were most likely meant, best first. Empty when the name is unknown. */
+  nearest: string[];
+}
+
 export interface ForcedRequirement extends Requirement {
   gap: Gap | null;
 }
@@ -93,6 +100,7 @@ export type PackageFinding =
   | Finding<'dependency-missing', ConflictEvidence>
   | Finding<'lockfile-stale', StaleLockEvidence>
   | Finding<'install-stale', StaleInstallEvidence>
+  | Finding<'version-unpublished', UnpublishedEvidence>
   | Finding<'duplicate-singleton', SingletonEvidence>
   | Finding<'duplicate-avoidable', DuplicateEvidence>
   | Finding<'duplicate-unavoidable', DuplicateEvidence>

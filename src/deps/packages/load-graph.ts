@@ -25,13 +25,17 @@ async function readModules(project: Project, locked: Reading | undefined, isBrok
   }
 }
 
-/** Reads the lockfile, or node_modules when `installed` is set or there is no lockfile. */
-export async function loadGraph(project: Project, installed = false): Promise<Graph> {
+/** `either` reads the lockfile, or node_modules when there is none. */
+export async function loadGraph(
+  project: Project,
+  from: 'lockfile' | 'installed' | 'either' = 'either',
+): Promise<Graph> {
+  const installed = from === 'installed';
   const manager = await loadManager(project);
   const rules = collectRules(project, manager);
   const inForce = rules.filter(({ obstacle }) => !obstacle);
   const { lockfile } = project;
-  const hasModules = existsSync(join(project.root, 'node_modules'));
+  const hasModules = from !== 'lockfile' && existsSync(join(project.root, 'node_modules'));
   if (installed && !hasModules) {
     throw new DevsondeError('invalid-argument', `There is no node_modules in ${project.root}.`, {
       hint: "Install first, or leave out --installed. Yarn's Plug'n'Play keeps no node_modules.",

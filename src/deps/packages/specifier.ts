@@ -1,3 +1,4 @@
+import { maskAddresses } from '../addresses.ts';
 import { memoised } from './memoised.ts';
 import { isRange } from './versions.ts';
 
@@ -70,6 +71,5 @@ export function rangeOf(text: string | undefined): string | undefined {
 /** A specifier that is fit to show: a token in a git or tarball address is masked. */
 export function shownSpecifier(text: string): string {
   if (text === '') return '*';
-  if (!text.includes('://')) return text;
-  return text.replace(/(:\/\/)(?!git@)[^/\s]+@/, '$1***@').replace(/([?&][^=&#]+=)[^&#]+/g, '$1***');
+  return text.includes('://') ? maskAddresses(text) : text;
 }

@@ -6,7 +6,7 @@ const unfinished = new Set<string>();
 let watching = false;
 
 function removeAll(): void {
-  for (const path of unfinished) rmSync(path, { force: true });
+  for (const path of unfinished) rmSync(path, { force: true, recursive: true });
 }
 
 function stopWatching(): void {

@@ -41,6 +41,11 @@ export function decodeTextFile(bytes: Buffer): TextFile {
   return { ...form, text: form.bom ? text.slice(1) : text };
 }
 
+export function encodeTextFile({ text, encoding, bom }: TextFile): Buffer {
+  const marked = bom ? `\ufeff${text}` : text;
+  return encoding === 'utf16be' ? Buffer.from(marked, 'utf16le').swap16() : Buffer.from(marked, encoding);
+}
+
 /** Reads a manifest, lockfile or config, however it was saved. Messages call it `shownAs`. */
 export function readTextFile(path: string, shownAs: string = path): TextFile {
   try {

@@ -1,6 +1,7 @@
 import type { Fix } from '../../../findings/finding.ts';
 import { list } from '../../../findings/wording.ts';
 import { groupBy } from '../../../findings/group-by.ts';
+import { shellWord } from '../../../text/shell-word.ts';
 import type { DuplicateEvidence, ForcedRequirement, PackageFinding, Requirement } from '../findings.ts';
 import type { Edge, Graph, Package } from '../graph.ts';
 import { overrideSnippet, valueFor } from '../overrides/snippet.ts';
@@ -97,7 +98,7 @@ function fixesFor(graph: Graph, name: string, evidence: DuplicateEvidence, clash
   const lagging = list([...new Set(forced.map(({ dependent }) => dependent.name))]);
   const summary =
     commonVersion === null
-      ? `Move to a release of ${lagging} that accepts ${name} ${target}, if there is one.`
+      ? `Move to a release of ${lagging} that accepts ${name} ${target}. \`devsonde deps fix --only ${shellWord(name)}\` looks for one.`
       : `Lock a release of ${name} that every range admits, if there is one; the lowest such number is ${commonVersion}.`;
   return [{ summary, risk: 'low', verified: false }, redirectAll(graph, name, evidence)];
 }

@@ -36,7 +36,7 @@ function conflictFixes(graph: Graph, edges: [Edge, ...Edge[]], found: Package, e
   }
   const names = [...new Set(edges.filter(({ from }) => !from.manifest).map(({ from }) => from.name))];
   if (names.length > 0) {
-    const summary = `Move to a release of ${list(names)} that accepts ${name} ${found.version}, if there is one.`;
+    const summary = `Move to a release of ${list(names)} that accepts ${name} ${found.version}. \`devsonde deps fix\` looks for one.`;
     fixes.push({ summary, risk: 'low', verified: false });
   }
   for (const { from } of edges) {

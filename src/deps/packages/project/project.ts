@@ -40,8 +40,7 @@ function* foldersUp(start: string): Generator<string> {
   }
 }
 
-async function projectAt(root: string, start: string, asked: string | undefined): Promise<Project> {
-  const shownRoot = way(start, root);
+async function projectAt(root: string, shownRoot: string, asked: string | undefined): Promise<Project> {
   const top = readManifest(root, '', shownRoot);
   const manager = chooseManager(root, top.json, asked);
   const workspaceFile = readWorkspaceFile(root, shownRoot);
@@ -61,6 +60,12 @@ async function projectAt(root: string, start: string, asked: string | undefined)
   };
 }
 
+/** Reads a copy of a project that lies elsewhere, as if it stood in the project's place. */
+export async function copyOfProject({ shownRoot, manager, npmrc }: Project, root: string): Promise<Project> {
+  const asked = manager.version === undefined ? manager.name : `${manager.name}@${manager.version}`;
+  return { ...(await projectAt(root, shownRoot, asked)), npmrc };
+}
+
 /** `path` may be the root, a workspace, a folder inside either, or a manifest or lockfile. */
 export async function loadProject(path: string, manager?: string): Promise<Project> {
   let start: string;
@@ -78,8 +83,8 @@ export async function loadProject(path: string, manager?: string): Promise<Proje
     });
   }
   for (const root of hasLockfile(nearest) ? [] : above) {
-    const outer = await projectAt(root, start, asked);
+    const outer = await projectAt(root, way(start, root), asked);
     if (outer.manifests.some(({ folder }) => folder === way(root, nearest))) return outer;
   }
-  return projectAt(nearest, start, asked);
+  return projectAt(nearest, way(start, nearest), asked);
 }

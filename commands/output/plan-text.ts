@@ -1,0 +1,91 @@
+import type { FixPlan } from '../../src/deps/fix.ts';
+import type { FixStep, PlannedFix, VersionChange } from '../../src/deps/packages/fix/plan.ts';
+import { lockfileManager } from '../../src/deps/packages/project/choose-manager.ts';
+import { count, list } from '../../src/findings/wording.ts';
+import { printable, printableBlock } from '../../src/text/printable.ts';
+import { type Layout, renderFindings } from './findings-text.ts';
+import { renderProject } from './project-text.ts';
+import { wrap } from './wrap.ts';
+
+const MOST_MOVES = 20;
+
+function traits({ strategy, risk, verified }: PlannedFix): string {
+  return `${strategy}, ${risk} risk, ${verified ? 'verified' : 'not verified'}`;
+}
+
+function renderStep(step: FixStep, { findings }: FixPlan, { style, columns }: Layout): string {
+  const [first] = step.resolves;
+  const cause = findings.find(({ code, subject }) => code === first?.code && subject === first.subject);
+  const names = list([...new Set(step.resolves.map(({ code, subject }) => `${code} ${subject}`))], 3);
+  const lines = [
+    style.bold(wrap(printable(names), columns)),
+    ...(cause ? [wrap(printable(cause.message), columns, '  ')] : []),
+    style.green(wrap(printable(`Fix: ${step.summary} (${traits(step)})`), columns, '  ', '    ')),
+    ...step.runnersUp.map((other) =>
+      style.dim(wrap(printable(`Or: ${other.summary} (${traits(other)})`), columns, '  ', '    ')),
+    ),
+  ];
+  return `${lines.join('\n')}\n\n`;
+}
+
+function renderDiff(diff: string, { style }: Layout): string {
+  const paint = (line: string, index: number): string => {
+    if (index < 2) return style.bold(line);
+    const painters: Record<string, (text: string) => string> = { '+': style.green, '-': style.red, '@': style.cyan };
+    return painters[line.charAt(0)]?.(line) ?? line;
+  };
+  return `${printableBlock(diff).split('\n').map(paint).join('\n')}\n`;
+}
+
+function moveLine({ name, from, to }: VersionChange): string {
+  const change =
+    from.length === 0
+      ? `${to.join(', ')} added`
+      : to.length === 0
+        ? `${from.join(', ')} removed`
+        : `${from.join(', ')} -> ${to.join(', ')}`;
+  return `  ${printable(`${name}  ${change}`)}\n`;
+}
+
+/** A lockfile's diff is mostly hashes, so the versions that move stand in for it. */
+function renderChanges({ changes, moved }: FixPlan, layout: Layout, all: boolean): string {
+  return changes
+    .map(({ file, diff }) => {
+      if (all || !lockfileManager(file.split('/').at(-1) ?? '')) return renderDiff(diff, layout);
+      const what = diff.startsWith('--- /dev/null') ? 'is new' : `moves ${count(moved.length, 'package')}`;
+      const rest = moved.length > MOST_MOVES ? `  and ${moved.length - MOST_MOVES} more\n` : '';
+      return `${layout.style.bold(printable(file))} ${what} (--all shows its diff)\n${moved.slice(0, MOST_MOVES).map(moveLine).join('')}${rest}\n`;
+    })
+    .join('');
+}
+
+function closing({ steps, changes, remaining, proof, command }: FixPlan, written: boolean): string[] {
+  const left =
+    remaining.length > 0
+      ? [`${count(remaining.length, 'finding')} ${remaining.length === 1 ? 'is' : 'are'} not fixed.`]
+      : [];
+  if (steps.length === 0) return left.length > 0 ? [...left, 'No file was changed.'] : ['Nothing to fix.'];
+  if (changes.length === 0) return [proof, ...left, `Run \`${command}\`.`];
+  if (written)
+    return [proof, ...left, `Wrote ${list(changes.map(({ file }) => file))}. Now run \`${command}\`, and your tests.`];
+  const choice = steps.some(({ runnersUp }) => runnersUp.length > 0) ? '; --strategy NAME picks a runner-up' : '';
+  return [proof, ...left, `Nothing was written. --write applies this${choice}.`];
+}
+
+export function renderPlan(
+  plan: FixPlan,
+  layout: Layout,
+  { written, all }: { written: boolean; all: boolean },
+): string {
+  const remaining = plan.remaining.map(({ unfixed, ...finding }) => ({
+    ...finding,
+    details: [...finding.details, ...(unfixed ? [`Not fixed: ${unfixed.replace(/\.?$/, '.')}`] : [])],
+  }));
+  return [
+    ...plan.steps.map((step) => renderStep(step, plan, layout)),
+    renderChanges(plan, layout, all),
+    renderFindings(remaining, layout),
+    renderProject(plan, layout),
+    ...closing(plan, written).map((line) => `${wrap(printable(line), layout.columns)}\n`),
+  ].join('');
+}

@@ -1,0 +1,34 @@
+// Whether one state of a project is better than another.
+import { involvedIn } from '../../baseline/identity.ts';
+import type { PackageFinding } from '../findings.ts';
+
+const WEIGHT = { error: 2, warning: 1, info: 0 } as const;
+
+/** A finding is known by who it is about, since its versions and lines change as fixes are made. */
+function marksOf(finding: PackageFinding): string[] {
+  const parties = involvedIn(finding, (file) => file);
+  const isDuplicate = finding.code.startsWith('duplicate-');
+  const kind = `${isDuplicate ? 'duplicate' : finding.code} ${finding.subject}`;
+  return isDuplicate || parties.length === 0 ? [kind] : parties.map((party) => `${kind} ${party}`);
+}
+
+/** The finding as it stands among others, if it is still there. A warning that has become info is gone. */
+export function stillThere(finding: PackageFinding, among: readonly PackageFinding[]): PackageFinding | undefined {
+  const marks = new Set(marksOf(finding));
+  const counts = ({ severity, subject }: PackageFinding): boolean =>
+    subject === finding.subject && (severity !== 'info' || finding.severity === 'info');
+  return among.find((other) => counts(other) && marksOf(other).some((mark) => marks.has(mark)));
+}
+
+/** The errors and warnings that were not there before, or not as severe. */
+export function newProblems(before: readonly PackageFinding[], after: readonly PackageFinding[]): PackageFinding[] {
+  const known = new Map<string, number>();
+  for (const finding of before) {
+    for (const mark of finding.severity === 'info' ? [] : marksOf(finding))
+      known.set(mark, Math.max(known.get(mark) ?? 0, WEIGHT[finding.severity]));
+  }
+  return after.filter(
+    (finding) =>
+      finding.severity !== 'info' && marksOf(finding).some((mark) => (known.get(mark) ?? 0) < WEIGHT[finding.severity]),
+  );
+}

@@ -1,0 +1,40 @@
+import { dirname } from 'node:path';
+import { DevsondeError, messageOf } from '../../../../findings/error.ts';
+import type { Project } from '../../project/project.ts';
+
+/** What npm's libraries take: registries, scopes, credentials, proxy, certificates and cache. */
+export type NpmOptions = Record<string, unknown>;
+
+// npm's defaults wait 70 seconds on a registry that refuses connections.
+const IMPATIENT = { retries: 2, factor: 2, minTimeout: 300, maxTimeout: 2000 };
+const TIMEOUT_MS = 60_000;
+
+/** The project's, the user's and the machine's .npmrc, and `npm_config_*`, as npm itself merges them. */
+export async function loadNpmOptions({ root }: Project): Promise<NpmOptions> {
+  const { default: Config } = await import('@npmcli/config');
+  const { default: definitions } = await import('@npmcli/config/lib/definitions/index.js');
+  // Loading writes into the environment that it is given.
+  const config = new Config({
+    ...definitions,
+    npmPath: dirname(process.execPath),
+    argv: [],
+    cwd: root,
+    env: { ...process.env },
+  });
+  try {
+    await config.load();
+  } catch (error) {
+    throw new DevsondeError('invalid-input', `Cannot read npm's settings: ${messageOf(error)}`, { cause: error });
+  }
+  const isRetrySet = ['fetch-retries', 'fetch-retry-mintimeout'].some((key) => !config.isDefault(key));
+  return {
+    ...config.flat,
+    ...(!isRetrySet && { retry: IMPATIENT }),
+    ...(config.isDefault('fetch-timeout') && { timeout: TIMEOUT_MS }),
+    // A project's .npmrc could name any program as `git`.
+    git: 'git',
+    ignoreScripts: true,
+    audit: false,
+    global: false,
+  };
+}

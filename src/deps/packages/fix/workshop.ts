@@ -1,0 +1,168 @@
+// Tries changes in a temporary copy, and says what the checks make of the result.
+import { posix, resolve } from 'node:path';
+import { DevsondeError } from '../../../findings/error.ts';
+import { sortFindings } from '../../../findings/severity.ts';
+import { decodeTextFile, type TextFile } from '../../../text/files/text-file.ts';
+import { digestOf, type FileStamp, readIfPresent } from '../../changes/file-change.ts';
+import { runChecks } from '../checks/run-checks.ts';
+import type { PackageFinding } from '../findings.ts';
+import type { Graph } from '../graph.ts';
+import { loadGraph } from '../load-graph.ts';
+import { copyOfProject, type Project } from '../project/project.ts';
+import type { Candidate } from './candidate.ts';
+import { applyEdits, type Files } from './edits/apply-edits.ts';
+import { manifestFile } from './edits/project-edits.ts';
+import { loadNpmOptions } from './registry/npm-options.ts';
+import { openRegistry, type Registry } from './registry/registry.ts';
+import { openResolver } from './resolvers/open-resolver.ts';
+import type { Refusal, ResolverOutcome } from './resolvers/resolver.ts';
+import { openSandbox } from './sandbox.ts';
+import { unpublishedFinding, unpublishedRanges } from './unpublished.ts';
+
+export interface WorkOptions {
+  signal?: AbortSignal | undefined;
+  /** Called with a few words on what is being done. */
+  onProgress?: ((activity: string) => void) | undefined;
+}
+
+/** A project as it would be after some changes. */
+export interface State {
+  files: Files;
+  graph: Graph;
+  findings: PackageFinding[];
+  /** Why it could not be locked. Other faults may then be hidden. */
+  refusal?: Refusal | undefined;
+}
+
+export interface Workshop {
+  registry: Registry;
+  resolver: ResolverOutcome;
+  /** The real files, by their path from the root. Those that do not exist have no content. */
+  originals: Map<string, FileStamp & { content: TextFile | undefined }>;
+  /** The project as it is; with no lockfile, as an install would lock it. */
+  start(): Promise<State>;
+  attempt(state: State, candidate: Pick<Candidate, 'edits' | 'pins' | 'names' | 'copies'>, way: number): Promise<State>;
+  confirm(state: State): Promise<Refusal | undefined>;
+}
+
+const NO_CHANGE = { edits: [], pins: [], names: [], copies: [] };
+
+function readOriginals({ root, shownRoot }: Project, files: readonly string[]): Workshop['originals'] {
+  return new Map(
+    files.map((name) => {
+      const [file, path] = [posix.join(shownRoot, name), resolve(root, name)];
+      const bytes = readIfPresent(path, file);
+      return [name, { file, path, sha256: digestOf(bytes), content: bytes && decodeTextFile(bytes) }];
+    }),
+  );
+}
+
+/** Rejects as soon as the signal is aborted, since npm's libraries may first wait out a retry. */
+function abortable<Result>(work: Promise<Result>, signal: AbortSignal | undefined): Promise<Result> {
+  return new Promise((done, fail) => {
+    const stop = (): void => fail(signal?.reason);
+    signal?.addEventListener('abort', stop);
+    work.then(done, fail).finally(() => signal?.removeEventListener('abort', stop));
+  });
+}
+
+export async function withWorkshop<Result>(
+  project: Project,
+  { signal, onProgress }: WorkOptions,
+  work: (workshop: Workshop) => Promise<Result>,
+): Promise<Result> {
+  signal?.throwIfAborted();
+  const editable = [...project.manifests.map(manifestFile), 'pnpm-workspace.yaml'];
+  const originals = readOriginals(project, [
+    ...editable,
+    ...(project.manager.lockfile ? [project.manager.lockfile] : []),
+  ]);
+  const real = await loadGraph(project, 'lockfile');
+  const options = { ...(await loadNpmOptions(project)), signal };
+  const registry = openRegistry(options, (name) => onProgress?.(`Asking the registry about ${name}`));
+  const sandbox = openSandbox(
+    project,
+    real.rules.map(({ value }) => value),
+  );
+
+  async function open(): Promise<Workshop> {
+    const resolver = await openResolver({ project, folder: sandbox.root, options, signal });
+    const lockfile = typeof resolver === 'string' ? undefined : resolver.lockfile;
+    if (lockfile && !originals.has(lockfile))
+      for (const entry of readOriginals(project, [lockfile])) originals.set(...entry);
+
+    async function examine(files: Files, refusal?: Refusal, known?: Graph): Promise<State> {
+      const graph = known ?? (await loadGraph(await copyOfProject(project, sandbox.root), 'lockfile'));
+      const unpublished = await unpublishedRanges(graph, registry);
+      if (refusal?.unpublished && !unpublished.some(({ subject }) => subject === refusal.unpublished?.name)) {
+        unpublished.push(await unpublishedFinding(graph, registry, refusal.unpublished));
+      }
+      // Locking cannot help a range that nothing meets, so that cause replaces its symptoms.
+      const isSymptom = ({ code, subject }: PackageFinding): boolean =>
+        ['lockfile-stale', 'override-not-applied'].includes(code) &&
+        unpublished.some((other) => other.subject === subject);
+      return {
+        files,
+        graph,
+        refusal,
+        findings: sortFindings([...unpublished, ...runChecks(graph).filter((finding) => !isSymptom(finding))]),
+      };
+    }
+
+    const attempt: Workshop['attempt'] = async (state, { edits, pins, names, copies }, way) => {
+      const files = applyEdits(state.files, edits);
+      if (typeof resolver === 'string') return { ...state, files };
+      const phases = pins.length > 0 ? [applyEdits(files, pins), files] : [files];
+      let refusal: Refusal | undefined;
+      let lock = files.get(resolver.lockfile);
+      for (const [index, phase] of phases.entries()) {
+        signal?.throwIfAborted();
+        if (lock !== undefined) phase.set(resolver.lockfile, lock);
+        sandbox.stage(phase, resolver.lockfile);
+        refusal = await resolver.relock({ way: index === 0 ? way : 0, names, copies });
+        if (refusal) break;
+        lock = sandbox.read(resolver.lockfile);
+      }
+      if (!refusal && lock !== undefined) files.set(resolver.lockfile, lock);
+      sandbox.stage(files, resolver.lockfile);
+      return examine(files, refusal);
+    };
+
+    return {
+      registry,
+      resolver,
+      originals,
+      attempt,
+      async start() {
+        const files = new Map(
+          [...originals].flatMap(([name, { content }]) => (content ? [[name, content.text] as const] : [])),
+        );
+        const state = await examine(files, undefined, real);
+        if (project.lockfile) return state;
+        if (typeof resolver === 'string') {
+          if (state.findings.some(({ severity }) => severity === 'error')) return state;
+          throw new DevsondeError(
+            'unsupported-input',
+            `There is no lockfile, and none can be worked out: ${resolver}.`,
+            {
+              hint: `Run \`${real.manager.commands.install}\`, or add --manager npm to see what npm would do.`,
+            },
+          );
+        }
+        onProgress?.('Working out what an install would lock');
+        return attempt(state, NO_CHANGE, 0);
+      },
+      async confirm({ files }) {
+        if (typeof resolver === 'string') return { reason: resolver };
+        sandbox.stage(files, resolver.lockfile);
+        return resolver.confirm();
+      },
+    };
+  }
+
+  try {
+    return await abortable(open().then(work), signal);
+  } finally {
+    sandbox.remove();
+  }
+}
