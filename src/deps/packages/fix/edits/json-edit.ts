@@ -78,7 +78,8 @@ export function removeJson(text: string, path: readonly string[], keep = 0): str
   const siblings = object.children ?? [];
   const index = siblings.indexOf(property);
   const [previous, next] = [siblings[index - 1], siblings[index + 1]];
-  if (previous) return splice(text, endOf(previous), endOf(property), '');
+  // An earlier key of the same name would come into force.
+  if (previous) return removeJson(splice(text, endOf(previous), endOf(property), ''), path, keep);
   if (next) return splice(text, property.offset, next.offset, '');
   return path.length - 1 > keep
     ? removeJson(text, path.slice(0, -1), keep)
