@@ -43,6 +43,13 @@ export function resolvePackages(project: Project, options: WorkOptions): Promise
   return withWorkshop(project, options, async (workshop) => reportOnStart(project, await workshop.start()));
 }
 
+/** One conflict covers every dependent of a peer, and the user may have named only some of them. */
+function focusOn(only: FixChoices['only'], finding: PackageFinding): PackageFinding {
+  if (!only || only.includes(finding.subject) || finding.code !== 'peer-conflict') return finding;
+  const unmet = finding.evidence.unmet.filter(({ dependent }) => only.includes(dependent.name));
+  return { ...finding, evidence: { ...finding.evidence, unmet } };
+}
+
 export function planPackageFix(
   project: Project,
   options: FixChoices & WorkOptions,
@@ -77,7 +84,12 @@ export function planPackageFix(
       if (finding.code === 'override-unused' || finding.code === 'override-shadowed') return prune;
       return finding.severity !== 'info' || (only !== undefined && finding.code.startsWith('duplicate-'));
     };
-    const plan = await makePlan(workshop, start, { ...options, wants, allows });
+    const plan = await makePlan(workshop, start, {
+      ...options,
+      wants,
+      focus: (finding) => focusOn(only, finding),
+      allows,
+    });
     const unchecked = plan.verified ? report.unchecked.filter((gap) => gap !== UNRESOLVED) : report.unchecked;
     return {
       ...report,

@@ -59,6 +59,15 @@ function movedBetween(before: Graph, after: Graph): VersionChange[] {
     .filter(({ from, to }) => from.length + to.length > 0);
 }
 
+/** Package managers write their own line ends, and spread a one-line lockfile over many. */
+function laidOutLike(original: string, text: string, file: string): string {
+  const lines = text.replace(/\r?\n/g, /\r?\n/.exec(original)?.[0] ?? '\n');
+  if (!file.endsWith('.json')) return lines;
+  const body = original.trimEnd();
+  const isSpread = !body.includes('\n') && lines.trimEnd().includes('\n');
+  return (isSpread ? JSON.stringify(JSON.parse(lines)) : lines.trimEnd()) + original.slice(body.length);
+}
+
 async function changesOf(
   { originals }: Workshop,
   { files }: State,
@@ -69,9 +78,7 @@ async function changesOf(
     const { content } = original;
     let text = name === skipped ? undefined : files.get(name);
     if (text === undefined || text === content?.text) continue;
-    // Package managers write their own line ends.
-    if (content) text = text.replace(/\r?\n/g, /\r?\n/.exec(content.text)?.[0] ?? '\n');
-    if (content && !content.text.endsWith('\n') && name.endsWith('.json')) text = text.trimEnd();
+    if (content) text = laidOutLike(content.text, text, name);
     if (text !== content?.text) changes.push(await fileChange(original, content, text));
   }
   return changes;

@@ -10,20 +10,15 @@ const MOST_RUNNERS_UP = 3;
 /** Past this, a trial takes seconds, and runners-up are listed without one. */
 const LARGE_PROJECT = 500;
 
-/** What stops an install altogether comes first, then what hides other findings. */
-const ORDER = [
-  'override-invalid',
-  'version-unpublished',
-  'lockfile-stale',
-  'override-ignored',
-  'override-not-applied',
-  'peer-conflict',
-];
+const STOPS_INSTALL = ['override-invalid', 'version-unpublished'];
 /** Mending one of these may uncover faults that were there all along. */
-const HIDES_OTHERS = new Set(['override-invalid', 'version-unpublished', 'lockfile-stale']);
+const HIDES_OTHERS = new Set([...STOPS_INSTALL, 'lockfile-stale']);
+const ORDER = [...HIDES_OTHERS, 'override-ignored', 'override-not-applied', 'peer-conflict'];
 
 export interface Brief extends WorkOptions {
   wants: (finding: PackageFinding) => boolean;
+  /** The part of a wanted finding that is to be mended. */
+  focus: (finding: PackageFinding) => PackageFinding;
   allows: (strategy: Strategy) => boolean;
 }
 
@@ -44,7 +39,7 @@ export interface Course {
 export async function planSteps(
   workshop: Workshop,
   start: State,
-  { wants, allows, onProgress }: Brief,
+  { wants, focus, allows, onProgress }: Brief,
 ): Promise<Course> {
   const { resolver, registry } = workshop;
   const canTry = typeof resolver !== 'string';
@@ -53,24 +48,19 @@ export async function planSteps(
 
   /** The state after a candidate, or why it is no fix. */
   async function trial(state: State, finding: PackageFinding, candidate: Candidate): Promise<State | string> {
-    if (!canTry)
-      return {
-        ...(await workshop.attempt(state, candidate, 0)),
-        findings: state.findings.filter((other) => !isCoveredBy(candidate, finding, other)),
-      };
-    const mayUncover = HIDES_OTHERS.has(finding.code);
+    if (!canTry) {
+      const findings = state.findings.filter((other) => !isCoveredBy(candidate, finding, other));
+      return { ...(await workshop.attempt(state, candidate, 0)), findings };
+    }
+    const ways = candidate.names.length > 0 ? resolver.ways : 1;
     let why = '';
-    for (let way = 0; way < (candidate.names.length > 0 ? resolver.ways : 1); way++) {
+    for (let way = 0; way < ways; way++) {
       if (trials++ >= MOST_TRIALS) return `the search stopped at its limit of ${MOST_TRIALS} trials`;
       onProgress?.(`Trying: ${candidate.summary}`);
       const next = await workshop.attempt(state, candidate, way);
-      const [fresh] = newProblems(state.findings, next.findings).filter(({ severity }) => severity === 'error');
-      const isExplained = next.findings.some(({ code }) => HIDES_OTHERS.has(code) && code !== 'lockfile-stale');
-      if (next.refusal && !(mayUncover && isExplained)) return next.refusal.reason;
-      if (stillThere(finding, next.findings)) why = 'the finding stayed';
-      else if (fresh && (!mayUncover || fresh.code === 'override-not-applied'))
-        why = `it caused ${fresh.code} for ${fresh.subject}`;
-      else return next;
+      const objection = objectionTo(next, state, finding);
+      if (objection === undefined) return next;
+      why = objection;
       if (next.refusal) break;
     }
     return why;
@@ -79,55 +69,34 @@ export async function planSteps(
   async function fix(state: State, finding: PackageFinding): Promise<Step | string> {
     let why = 'devsonde knows no change that would mend it';
     const onBound = (): void => void (why = 'the search for versions stopped at its limit');
-    const passed: { candidate: Candidate; state: State | undefined; isClean: boolean }[] = [];
+    const triesRunnersUp = canTry && state.graph.packages.length <= LARGE_PROJECT;
+    // A fix that brings a new warning is taken only when there is no other, or when the others override an error away.
+    let best: Pick<Step, 'candidate' | 'state'> | undefined;
+    let fallback: typeof best;
+    const runnersUp: Step['runnersUp'] = [];
     for await (const candidate of candidatesFor(finding, { graph: state.graph, registry, allows, onBound })) {
       if (!allows(candidate.strategy) && finding.code !== 'lockfile-stale') {
-        if (passed.length === 0) why = 'no fix of the kind that was asked for works';
+        why = 'no fix of the kind that was asked for works';
         continue;
       }
-      const hasWinner = passed.some(({ isClean }) => isClean);
-      if (hasWinner && passed.some((other) => other.candidate.strategy === candidate.strategy)) continue;
-      if (hasWinner && (!canTry || state.graph.packages.length > LARGE_PROJECT))
-        passed.push({ candidate, state: undefined, isClean: false });
+      if (finding.severity === 'error' && isOverride(candidate) && fallback && !isOverride(fallback.candidate))
+        best ??= fallback;
+      const listed = best ? [best, ...runnersUp] : [];
+      if (listed.some((other) => other.candidate.strategy === candidate.strategy)) continue;
+      if (best && !triesRunnersUp) runnersUp.push({ candidate, verified: false });
       else {
-        const outcome = await trial(state, finding, candidate);
-        if (typeof outcome === 'string')
-          why = `the last try (${candidate.summary.replace(/\.(?: .*)?$/, '')}) failed: ${outcome}`;
-        else
-          passed.push({
-            candidate,
-            state: outcome,
-            isClean: newProblems(state.findings, outcome.findings).length === 0,
-          });
+        const next = await trial(state, finding, candidate);
+        if (typeof next === 'string') why = `the last try (${firstSentence(candidate.summary)}) failed: ${next}`;
+        else if (newProblems(state.findings, next.findings).length > 0) fallback ??= { candidate, state: next };
+        else if (best) runnersUp.push({ candidate, verified: !next.refusal });
+        else best = { candidate, state: next };
       }
       // Nothing is safer than a relock, so it has no runners-up.
-      if (
-        passed.some(
-          ({ isClean, candidate: { strategy } }) =>
-            isClean && (strategy === 'relock' || passed.length > MOST_RUNNERS_UP),
-        )
-      )
-        break;
+      if (best?.candidate.strategy === 'relock' || runnersUp.length === MOST_RUNNERS_UP) break;
     }
-    // A fix that brings a new warning is taken only when there is no other.
-    const winner = passed.find(({ isClean }) => isClean) ?? passed[0];
-    if (!winner?.state) return why;
-    const after = winner.state;
-    const gone = state.findings.filter(
-      (other) => other !== finding && other.severity !== 'info' && !after.refusal && !stillThere(other, after.findings),
-    );
-    const others = passed
-      .filter((other) => other !== winner && (other.isClean || !other.state))
-      .slice(0, MOST_RUNNERS_UP);
-    return {
-      findings: [finding, ...gone],
-      candidate: winner.candidate,
-      state: after,
-      runnersUp: others.map(({ candidate, state: result }) => ({
-        candidate,
-        verified: canTry && result !== undefined && !result.refusal,
-      })),
-    };
+    const winner = best ?? fallback;
+    if (!winner) return why;
+    return { ...winner, findings: [finding, ...alsoGone(winner.state, state, finding)], runnersUp };
   }
 
   const rank = ({ code }: PackageFinding): number => (ORDER.includes(code) ? ORDER.indexOf(code) : ORDER.length);
@@ -143,7 +112,7 @@ export async function planSteps(
     const [finding] = open.sort((a, b) => rank(a) - rank(b));
     if (!finding) break;
     tried.push(finding);
-    const step = await fix(state, finding);
+    const step = await fix(state, uncovered.has(finding) ? finding : focus(finding));
     if (typeof step === 'string') course.failures.set(finding, step);
     else {
       course.steps.push(step);
@@ -151,6 +120,27 @@ export async function planSteps(
     }
   }
   return course;
+}
+
+const isOverride = ({ strategy }: Candidate): boolean => strategy.endsWith('override');
+const firstSentence = (text: string): string => text.replace(/\.(?: .*)?$/, '');
+
+/** Why a state is no fix for a finding, if it is not. */
+function objectionTo(next: State, before: State, finding: PackageFinding): string | undefined {
+  const mayUncover = HIDES_OTHERS.has(finding.code);
+  const isRefusalExplained = next.findings.some(({ code }) => STOPS_INSTALL.includes(code));
+  if (next.refusal && !(mayUncover && isRefusalExplained)) return next.refusal.reason;
+  if (stillThere(finding, next.findings)) return 'the finding stayed';
+  const caused = newProblems(before.findings, next.findings).find(
+    ({ severity, code }) => severity === 'error' && (!mayUncover || code === 'override-not-applied'),
+  );
+  return caused && `it caused ${caused.code} for ${caused.subject}`;
+}
+
+/** A project that does not lock shows too little to say that a finding has gone. */
+function alsoGone(next: State, before: State, finding: PackageFinding): PackageFinding[] {
+  const others = before.findings.filter(({ severity, message }) => severity !== 'info' && message !== finding.message);
+  return next.refusal ? [] : others.filter((other) => !stillThere(other, next.findings));
 }
 
 /** With no trial to show it, a finding counts as handled when the same change was meant for it. */

@@ -6,6 +6,7 @@ import type { DuplicateEvidence, OverrideEvidence, PackageFinding } from '../../
 import { chainTo, type Edge, type Graph, isPeer, type Package } from '../../graph.ts';
 import { isUnapplied } from '../../overrides/audit.ts';
 import { FIELD_OF } from '../../project/manifest.ts';
+import { packageId } from '../../requirement.ts';
 import { rangeOf } from '../../specifier.ts';
 import { satisfies } from '../../versions.ts';
 import type { Candidate, Strategy } from '../candidate.ts';
@@ -168,8 +169,12 @@ export async function* candidatesFor(finding: PackageFinding, search: Search): A
         subject,
         at(finding.evidence.found).filter((edge) => !isPeer(edge)),
       );
-    case 'peer-conflict':
-      return yield* forPeerConflict(search, at(finding.evidence.found).filter(isPeer));
+    case 'peer-conflict': {
+      const { found, unmet } = finding.evidence;
+      const isListed = ({ from }: Edge): boolean =>
+        unmet.some(({ dependent }) => dependent.name === packageId(from).name);
+      return yield* forPeerConflict(search, at(found).filter(isPeer).filter(isListed));
+    }
     case 'peer-missing':
       return yield* forMissingPeer(search, subject, at(null).filter(isPeer));
     case 'duplicate-singleton':

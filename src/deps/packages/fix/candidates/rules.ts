@@ -1,8 +1,10 @@
 // Fixes that add, mend or remove overrides.
+import { isDeepStrictEqual } from 'node:util';
 import { list } from '../../../../findings/wording.ts';
 import type { Edge, Graph, Package } from '../../graph.ts';
 import type { OverrideRule, Redirect } from '../../overrides/rule.ts';
 import { valueFor } from '../../overrides/snippet.ts';
+import { objectOf } from '../../project/json.ts';
 import { gapWords, riskOf } from '../../requirement.ts';
 import { rangeOf, shownSpecifier } from '../../specifier.ts';
 import { gapTo, isSubset, isVersion, widestGap } from '../../versions.ts';
@@ -47,13 +49,10 @@ function about(graph: Graph, rule: OverrideRule): Pick<Candidate, 'pins' | 'name
 }
 
 export function removal(rule: OverrideRule, strategy: Candidate['strategy'], why: string): Candidate {
-  const holdsOthers = rule.path.reduce<unknown>(
-    (node, key, depth) => (depth < rule.block.path.length ? node : (node as Record<string, unknown>)[key]),
-    rule.block.entries,
-  );
-  const edit = ruleEdit(
-    typeof holdsOthers === 'object' && !rule.implied ? { ...rule, path: [...rule.path, '.'] } : rule,
-  );
+  const { path, block, implied } = rule;
+  const entry = path.slice(block.path.length).reduce<unknown>((node, key) => objectOf(node)[key], block.entries);
+  const holdsOthers = typeof entry === 'object' && !implied;
+  const edit = ruleEdit(holdsOthers ? { ...rule, path: [...path, '.'] } : rule);
   return {
     strategy,
     risk: 'low',
@@ -85,16 +84,13 @@ export function mendCandidates(graph: Graph, rule: OverrideRule): Candidate[] {
   if (!mended || rule.implied) return [];
   const { file, path } = graph.manager.home;
   const meant = mended.value === `$${rule.name}` && verdict === 'invalid' ? { ...mended, value: rule.value } : mended;
-  const taken = ({ path: keys }: Edit): boolean =>
-    graph.rules.some(
-      (other) => other !== rule && !other.obstacle && !other.implied && other.path.join('\n') === keys.join('\n'),
-    );
+  const inForce = graph.rules.filter((other) => !other.obstacle && !other.implied);
   return asReference(graph, meant).flatMap(({ redirect, edits }): Candidate[] => {
     const [written] = redirectEdits(graph, [redirect]) ?? [];
     // A rule that is in force is the user's too, and is never overwritten.
-    if (!written || taken(written)) return [];
+    if (!written || inForce.some((other) => isDeepStrictEqual(other.path, written.path))) return [];
     const old = removal(rule, 'mend-rule', '').edits.filter(
-      (edit) => edit.file !== written.file || edit.path.join('\n') !== written.path.join('\n'),
+      (edit) => edit.file !== written.file || !isDeepStrictEqual(edit.path, written.path),
     );
     const range = edits.length > 0 ? `, and make ${shownSpecifier(rule.value)} the range of the dependency` : '';
     const summary =

@@ -21,12 +21,16 @@ function hintFor(code: string): string | undefined {
  */
 export function registryError(error: unknown, options: NpmOptions, name?: string): DevsondeError | undefined {
   const code = systemCode(error) ?? '';
-  const hint = hintFor(code);
+  const isGarbled = objectOf(error).type === 'invalid-json';
+  const hint = isGarbled
+    ? 'Check `registry` in .npmrc. A proxy or a login page may be answering instead.'
+    : hintFor(code);
   if (hint === undefined) return undefined;
   const wanted = name ?? stringOf(objectOf(error).pkgid) ?? '';
   const address = stringOf(options[`${wanted.split('/')[0]}:registry`] ?? options.registry) ?? '';
   const registry = `The registry ${URL.canParse(address) ? `at ${new URL(address).host}` : 'in .npmrc'}`;
-  const outcome = /^E\d+$/.test(code) ? `answered ${code.slice(1)}` : `could not be used (${code})`;
+  const failure = /^E\d+$/.test(code) ? `answered ${code.slice(1)}` : `could not be used (${code})`;
+  const outcome = isGarbled ? 'sent something that is not package data' : failure;
   return new DevsondeError(
     'registry-failed',
     `${registry} ${outcome}${name ? ` for ${name}` : ''}. No file was changed.`,

@@ -12,7 +12,7 @@ export interface Variable {
   copy: Package | undefined;
   /** The workspaces' edges to it. Their ranges can be edited. */
   own: Edge[];
-  /** When no workspace asks for it: the regular edges that bring it in. Their ranges cannot. */
+  /** When no workspace asks for it: the regular edges that bring it in. Their ranges cannot be edited. */
   bounds: Edge[];
 }
 
@@ -35,23 +35,27 @@ export function anchorOf(copy: Package): { host: Package; path: string[] } | und
   return host && below.length > 0 ? { host, path: below.map(({ via, name }) => via?.name ?? name) } : undefined;
 }
 
-function kindOf(
-  { copy, own, bounds }: Variable,
-  version: string,
-): Pick<Move, 'strategy' | 'risk' | 'cost'> | undefined {
+/** What brings in a package that no workspace asks for. It may go when these move. */
+export function carriersOf(copy: Package | undefined): Package[] {
+  const found = new Set(copy ? [copy] : []);
+  for (const { edgesIn } of found) {
+    if (edgesIn.some(({ from }) => from.manifest)) continue;
+    for (const { from, kind } of edgesIn) if (kind !== 'peerOptional') found.add(from);
+  }
+  return [...found].slice(1);
+}
+
+function kindOf({ copy, own }: Variable, version: string): Pick<Move, 'strategy' | 'risk' | 'cost'> {
   if (!copy) return { strategy: 'relock', risk: 'low', cost: 0.1 };
   const step = stepSize(copy.version, version);
   const isNewer = compareVersions(version, copy.version) > 0;
-  const admits = ({ effective }: Edge): boolean =>
-    satisfies(version, rangeOf(effective) ?? (own.length > 0 ? '*' : `^${copy.version}`));
-  if ([...own, ...bounds].every(admits)) {
+  if (own.every(({ effective }) => satisfies(version, rangeOf(effective) ?? '*'))) {
     return {
       strategy: 'in-range',
       risk: step === 'major' || !isNewer ? 'medium' : 'low',
       cost: (isNewer ? 1 : 2) + (step === 'major' ? 2 : 0),
     };
   }
-  if (own.length === 0) return undefined;
   if (!isNewer)
     return {
       strategy: 'downgrade',
@@ -63,13 +67,17 @@ function kindOf(
     : { strategy: 'upgrade', risk: 'low', cost: step === 'patch' ? 10 : 100 };
 }
 
+export function isWithinBounds({ variable: { copy, bounds }, release }: Move): boolean {
+  return bounds.every(({ effective }) => satisfies(release.version, rangeOf(effective) ?? `^${copy?.version}`));
+}
+
 export function isMovable({ copy, own, bounds }: Variable): boolean {
   const fromRegistry = ({ effective = '*' }: Edge): boolean =>
     effective.startsWith('catalog:') || ['range', 'tag'].includes(parseSpecifier(effective).type);
   return !copy?.sealed && copy?.folder === undefined && [...own, ...bounds].every(fromRegistry);
 }
 
-/** Every other version that a variable could take, cheapest first. */
+/** Every other version that a variable could take, cheapest first. To leave its bounds, their owners must move too. */
 export function movesOf(variable: Variable, releases: readonly Release[]): Move[] {
   const current = variable.copy?.version;
   const at =

@@ -8,7 +8,16 @@ import { chainTo, type Edge, type Graph, isPeer, type Package } from '../../grap
 import { parseSpecifier, rangeOf } from '../../specifier.ts';
 import { satisfies } from '../../versions.ts';
 import type { Registry, Release } from '../registry/registry.ts';
-import { anchorOf, isMovable, type Move, movesOf, type Variable, variableOf } from './moves.ts';
+import {
+  anchorOf,
+  carriersOf,
+  isMovable,
+  isWithinBounds,
+  type Move,
+  movesOf,
+  type Variable,
+  variableOf,
+} from './moves.ts';
 
 const MOST_STEPS = 20_000;
 /** Other things being equal, the package that states a range moves rather than the one that all others share. */
@@ -44,6 +53,8 @@ export async function* solutions({ graph, registry, goals, allows, onBound }: Pr
     return known;
   }
 
+  const shared = new Set([...goals.values()].map(variableFor));
+
   // A new peer range is met by what the workspaces concerned already have: their own dependencies, and the peers of those.
   const visible = new Map<string, Package>();
   const hosts = [...goals.keys()].flatMap(({ from }) => chainTo(from).slice(0, 1));
@@ -56,20 +67,31 @@ export async function* solutions({ graph, registry, goals, allows, onBound }: Pr
     }
   }
 
-  async function rangeBelow(release: Release, path: readonly string[]): Promise<string | undefined> {
-    const [name = '', ...rest] = path;
-    const range = rangeOf(release.dependencies.get(name)?.specifier);
-    const next = range !== undefined && rest.length > 0 ? await registry.newest(name, range) : undefined;
-    return rest.length === 0 ? range : next && rangeBelow(next, rest);
+  /** What a release would come to ask of the last name of a path. It may skip some of the names before that. */
+  async function rangeBelow({ dependencies }: Release, path: readonly string[]): Promise<string | undefined> {
+    const at = path.findLastIndex((name, index) => {
+      const kind = dependencies.get(name)?.kind;
+      return kind !== undefined && (kind !== 'peerOptional' || index === path.length - 1);
+    });
+    if (at === -1) return undefined;
+    const [name = '', ...rest] = path.slice(at);
+    const range = rangeOf(dependencies.get(name)?.specifier);
+    if (range === undefined || rest.length === 0) return range;
+    const next = await registry.newest(name, range);
+    return next && rangeBelow(next, rest);
   }
 
   async function needsOf({ variable: owner, release }: Move): Promise<Need[]> {
     const needs: Need[] = [];
     for (const [name, { kind, specifier }] of release.dependencies) {
-      if (kind !== 'peer' && kind !== 'peerOptional') continue;
       const edge = owner.copy?.edgesOut.get(name);
+      const isBound =
+        edge?.to !== undefined && shared.has(variableFor(edge.to)) && variableFor(edge.to).bounds.includes(edge);
+      if (kind !== 'peer' && kind !== 'peerOptional' && !isBound) continue;
       const range = rangeOf(edge?.rule && edge.effective !== edge.declared ? edge.effective : specifier) ?? '*';
-      const target = variableFor((edge && isPeer(edge) ? edge.to : undefined) ?? visible.get(name) ?? name);
+      const target = variableFor(
+        (edge && (isBound || isPeer(edge)) ? edge.to : undefined) ?? visible.get(name) ?? name,
+      );
       needs.push({ owner, target, range, optional: kind === 'peerOptional' });
     }
     for (const [{ from, name }, copy] of goals) {
@@ -86,7 +108,8 @@ export async function* solutions({ graph, registry, goals, allows, onBound }: Pr
   async function choicesOf(variable: Variable): Promise<Choice[]> {
     let choices = choicesByVariable.get(variable);
     if (!choices) {
-      const moves = isMovable(variable) ? movesOf(variable, await registry.releases(variable.name)).filter(allows) : [];
+      const releases = isMovable(variable) ? await registry.releases(variable.name) : [];
+      const moves = movesOf(variable, releases).filter(allows);
       for (const move of moves) needsByMove.set(move, await needsOf(move));
       const gist = (move: Move): string =>
         JSON.stringify(needsByMove.get(move)?.map(({ target, range, optional }) => [target.name, range, optional]));
@@ -112,10 +135,11 @@ export async function* solutions({ graph, registry, goals, allows, onBound }: Pr
   }
 
   function firstBroken(attempt: Attempt): Need | undefined {
-    const inherited = [...attempt.keys()].flatMap(
-      ({ copy }) =>
-        copy?.edgesIn.filter((edge) => isPeer(edge) && !edge.from.manifest).map((edge) => [edge, copy] as const) ?? [],
-    );
+    const inherited = [...attempt.keys()].flatMap(({ copy, bounds }) => {
+      if (!copy) return [];
+      const peers = copy.edgesIn.filter((edge) => isPeer(edge) && !edge.from.manifest);
+      return [...peers, ...bounds].map((edge) => [edge, copy] as const);
+    });
     const standing = [...goals, ...inherited]
       .filter(([{ from }]) => !attempt.has(variableFor(from)))
       .map(([{ from, effective, kind }, copy]) => ({
@@ -149,13 +173,9 @@ export async function* solutions({ graph, registry, goals, allows, onBound }: Pr
         choice.filter(({ release }) => satisfies(release.version, range)),
       ),
     );
-    // A package that no workspace asks for also goes when whatever brings it in moves.
-    const { copy, own } = owner;
-    const carriers =
-      copy && own.length === 0 ? [anchorOf(copy)?.host, ...copy.edgesIn.filter(isPeer).map(({ from }) => from)] : [];
-    for (const variable of new Set([owner, ...carriers.flatMap((carrier) => (carrier ? variableFor(carrier) : []))])) {
-      if (!attempt.has(variable))
-        found.push(...(await choicesOf(variable)).flatMap((choice) => choosing(variable, choice)));
+    for (const variable of new Set([owner, ...carriersOf(owner.copy).map(variableFor)])) {
+      const choices = attempt.has(variable) ? [] : await choicesOf(variable);
+      found.push(...choices.flatMap((choice) => choosing(variable, choice.filter(isWithinBounds))));
     }
     return found;
   }
@@ -172,7 +192,6 @@ export async function* solutions({ graph, registry, goals, allows, onBound }: Pr
     return (await Promise.all(lookups)).every(Boolean);
   }
 
-  const shared = new Set([...goals.values()].map(variableFor));
   const seen = new Set<string>();
   // Dearest first, so that the cheapest is taken from the end.
   const queue: { attempt: Attempt; cost: number }[] = [];
