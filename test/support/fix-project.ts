@@ -95,7 +95,7 @@ export async function useFixture(name: string) {
   cpSync(join(FIXTURES, name), folder, { recursive: true });
   const registry = await useRegistry(UNLOCKED);
   const { packages = {} } = JSON.parse(snapshot(folder)['package-lock.json'] ?? '{}');
-  for (const [path, entry] of Object.entries<Record<string, unknown>>(packages)) {
+  for (const [path, entry] of Object.entries<{ version?: string; [field: string]: unknown }>(packages)) {
     const { version, dependencies, peerDependencies, peerDependenciesMeta } = entry;
     if (!path.includes('node_modules/') || !version) continue;
     const id = `${path.split('node_modules/').at(-1)}@${version}`;

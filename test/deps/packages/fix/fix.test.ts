@@ -30,7 +30,7 @@ async function fix(folder: string, options?: FixOptions) {
   expect(plan).toMatchObject({ verified: true, remaining: [] });
   await applyFix(plan);
   expect(await planFix(folder, options)).toMatchObject({ steps: [], changes: [], remaining: [] });
-  const moved = plan.moved.map(({ name, from, to }) => `${name} ${from} > ${to}`);
+  const moved = plan.moved.map(({ name, from, to }) => `${name} ${from.join()} > ${to.join()}`);
   return [plan.steps.map(({ strategy }) => strategy), moved];
 }
 

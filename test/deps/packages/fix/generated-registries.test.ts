@@ -54,7 +54,7 @@ function hasFlatSolution({ names, published, dependencies }: ReturnType<typeof b
       hasFlatSolution({ names, published, dependencies }, { ...chosen, [name]: version }),
     );
   }
-  return Object.entries(chosen).every(([own, version]) => {
+  return Object.entries<string | undefined>(chosen).every(([own, version]) => {
     if (!version) return true;
     const manifest = published[`${own}@${version}`];
     return Object.entries<string>({ ...manifest.dependencies, ...manifest.peerDependencies }).every(
