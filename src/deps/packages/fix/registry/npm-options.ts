@@ -1,6 +1,8 @@
 import { dirname } from 'node:path';
 import { DevsondeError, messageOf } from '../../../../findings/error.ts';
+import { stringOf } from '../../project/json.ts';
 import type { Project } from '../../project/project.ts';
+import { managerRegistries } from './manager-settings.ts';
 
 /** What npm's libraries take: registries, scopes, credentials, proxy, certificates and cache. */
 export type NpmOptions = Record<string, unknown>;
@@ -9,8 +11,8 @@ export type NpmOptions = Record<string, unknown>;
 const IMPATIENT = { retries: 2, factor: 2, minTimeout: 300, maxTimeout: 2000 };
 const TIMEOUT_MS = 60_000;
 
-/** The project's, the user's and the machine's .npmrc, and `npm_config_*`, as npm itself merges them. */
-export async function loadNpmOptions({ root }: Project): Promise<NpmOptions> {
+/** The project's, the user's and the machine's .npmrc, and `npm_config_*`, as npm merges them, under the manager's own registries. */
+export async function loadNpmOptions(project: Project): Promise<NpmOptions> {
   const { default: Config } = await import('@npmcli/config');
   const { default: definitions } = await import('@npmcli/config/lib/definitions/index.js');
   // Loading writes into the environment that it is given.
@@ -18,7 +20,7 @@ export async function loadNpmOptions({ root }: Project): Promise<NpmOptions> {
     ...definitions,
     npmPath: dirname(process.execPath),
     argv: [],
-    cwd: root,
+    cwd: project.root,
     env: { ...process.env },
   });
   try {
@@ -29,6 +31,7 @@ export async function loadNpmOptions({ root }: Project): Promise<NpmOptions> {
   const isRetrySet = ['fetch-retries', 'fetch-retry-mintimeout'].some((key) => !config.isDefault(key));
   return {
     ...config.flat,
+    ...(await managerRegistries(project, stringOf(config.flat.registry))),
     ...(!isRetrySet && { retry: IMPATIENT }),
     ...(config.isDefault('fetch-timeout') && { timeout: TIMEOUT_MS }),
     // A project's .npmrc could name any program as `git`.
