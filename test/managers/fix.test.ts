@@ -98,7 +98,12 @@ describe.each(['pnpm10', 'pnpm12', 'yarn1', 'yarn4', 'bun'])('%s', (tool) => {
     const manifest = { name: 'app', dependencies: { '@types/react': '17.0.0', 'redux-types': '1.0.0' } };
     const newer = /"@types\/react": \[.*/.exec(project.read(project.lockfile))?.[0];
     writeFiles(project.cwd, { 'package.json': manifest });
+    // A rule that is then forgotten keeps pnpm from sharing the copy by itself.
+    if (project.name === 'pnpm')
+      writeFiles(project.cwd, { 'pnpm-workspace.yaml': "overrides:\n  'redux-types>@types/react': 19.0.0\n" });
     await project.install();
+    rmSync(join(project.cwd, 'pnpm-workspace.yaml'), { force: true });
+    writeFiles(project.cwd, { [project.lockfile]: project.read(project.lockfile).replace(/^overrides:\n.*\n\n/m, '') });
     // Bun shares the copy by itself here, so the nested one is put back.
     if (tool === 'bun')
       writeFiles(project.cwd, {
