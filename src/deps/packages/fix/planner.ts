@@ -70,7 +70,7 @@ export async function planSteps(
     let why = 'devsonde knows no change that would mend it';
     const onBound = (): void => void (why = 'the search for versions stopped at its limit');
     const triesRunnersUp = canTry && state.graph.packages.length <= LARGE_PROJECT;
-    // A fix that brings a new warning is taken only when there is no other, or when the others override an error away.
+    // A fix that brings a new warning is taken only when there is no other, or when the others override a peer conflict away.
     let best: Pick<Step, 'candidate' | 'state'> | undefined;
     let fallback: typeof best;
     const runnersUp: Step['runnersUp'] = [];
@@ -79,7 +79,7 @@ export async function planSteps(
         why = 'no fix of the kind that was asked for works';
         continue;
       }
-      if (finding.severity === 'error' && isOverride(candidate) && fallback && !isOverride(fallback.candidate))
+      if (finding.code === 'peer-conflict' && isOverride(candidate) && fallback && !isOverride(fallback.candidate))
         best ??= fallback;
       const listed = best ? [best, ...runnersUp] : [];
       if (listed.some((other) => other.candidate.strategy === candidate.strategy)) continue;

@@ -7,7 +7,7 @@ import { useRegistry } from '../../../support/fix-project.ts';
 import { scratch } from '../../../support/scratch.ts';
 
 const SEED = Number(process.env.FIX_SEED ?? 4);
-const RUNS = Number(process.env.FIX_RUNS ?? 40);
+const RUNS = Number(process.env.FIX_RUNS ?? 24);
 const NAMES = ['a', 'b', 'c', 'd', 'e'];
 const VERSIONS = ['1.0.0', '1.1.0', '2.0.0', '3.0.0'];
 const RANGES = ['^1.0.0', '~1.0.0', '^2.0.0', '^3.0.0', '^1.1.0 || ^2.0.0', '>=2.0.0'];
@@ -24,6 +24,15 @@ const worlds = fc.record({
   wanted: several(fc.option(fc.constantFrom(...VERSIONS, ...RANGES), { freq: 3 }), NAMES.length),
   isLocked: fc.boolean(),
 });
+
+/** The cases, by seed, that need the most of the search. */
+const HARD = { 4: [79], 7: [3, 8, 18, 90, 111, 126], 11: [13, 130, 156] };
+const sample = (seed: number, numRuns: number) =>
+  fc.sample(worlds, { seed, numRuns }).map((world, index) => ({ ...world, label: `case ${index} of seed ${seed}` }));
+const cases = [
+  ...sample(SEED, RUNS),
+  ...Object.entries(HARD).flatMap(([seed, indexes]) => indexes.map((index) => sample(Number(seed), index + 1)[index]!)),
+];
 
 function build({ links, wanted }, prefix: string) {
   const names = NAMES.map((name) => prefix + name);
@@ -72,7 +81,7 @@ const badEdges = (tree) =>
 test('a verified fix resolves, and needs no override where versions alone can do it', async () => {
   const registry = await useRegistry({});
   let fixed = 0;
-  for (const [index, world] of fc.sample(worlds, { seed: SEED, numRuns: RUNS }).entries()) {
+  for (const [index, world] of cases.entries()) {
     const built = build(world, `p${index}-`);
     registry.publish(built.published);
     const path = scratch({ 'package.json': { name: 'app', dependencies: built.dependencies } });
@@ -83,7 +92,7 @@ test('a verified fix resolves, and needs no override where versions alone can do
     await applyFix(plan);
     const errors = plan.remaining.filter(({ severity }) => severity === 'error');
     const story = [
-      `case ${index} of seed ${SEED}, ${world.isLocked ? 'locked' : 'not locked'}: ${JSON.stringify(built.dependencies)}`,
+      `${world.label}, ${world.isLocked ? 'locked' : 'not locked'}: ${JSON.stringify(built.dependencies)}`,
       ...plan.findings.map(({ message }) => message),
       ...Object.entries(built.published).map(
         ([id, manifest]) => `${id} ${JSON.stringify(Object.values(manifest as object))}`,

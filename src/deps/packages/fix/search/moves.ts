@@ -35,12 +35,18 @@ export function anchorOf(copy: Package): { host: Package; path: string[] } | und
   return host && below.length > 0 ? { host, path: below.map(({ via, name }) => via?.name ?? name) } : undefined;
 }
 
+/** The packages that keep a copy in the tree. An optional peer does so only for a copy that nothing else explains. */
+export function holdersOf({ edgesIn }: Package): Package[] {
+  const required = edgesIn.filter(({ kind }) => kind !== 'peerOptional');
+  return (required.length > 0 ? required : edgesIn).map(({ from }) => from);
+}
+
 /** What brings in a package that no workspace asks for. It may go when these move. */
 export function carriersOf(copy: Package | undefined): Package[] {
   const found = new Set(copy ? [copy] : []);
-  for (const { edgesIn } of found) {
-    if (edgesIn.some(({ from }) => from.manifest)) continue;
-    for (const { from, kind } of edgesIn) if (kind !== 'peerOptional') found.add(from);
+  for (const held of found) {
+    const holders = holdersOf(held);
+    if (!holders.some(({ manifest }) => manifest)) for (const holder of holders) found.add(holder);
   }
   return [...found].slice(1);
 }

@@ -11,6 +11,7 @@ import type { Registry, Release } from '../registry/registry.ts';
 import {
   anchorOf,
   carriersOf,
+  holdersOf,
   isMovable,
   isWithinBounds,
   type Move,
@@ -129,16 +130,22 @@ export async function* solutions({ graph, registry, goals, allows, onBound }: Pr
     if (seen.has(copy)) return false;
     seen.add(copy);
     if (movedNeeds(attempt).some(({ target, optional }) => target === variable && !optional)) return true;
-    return copy.edgesIn.some(
-      ({ from, kind }) => kind !== 'peerOptional' && !attempt.has(variableFor(from)) && stays(from, attempt, seen),
-    );
+    return holdersOf(copy).some((holder) => !attempt.has(variableFor(holder)) && stays(holder, attempt, seen));
+  }
+
+  /** A dependent may keep the old version to itself, but when it takes the same peer, the conflict stays with it. */
+  function wouldKeepConflict({ from, to }: Edge): boolean {
+    return [...goals].some(([goal, copy]) => {
+      const edge = from.edgesOut.get(goal.name);
+      return goal.from === to && edge?.to === copy && isPeer(edge);
+    });
   }
 
   function firstBroken(attempt: Attempt): Need | undefined {
     const inherited = [...attempt.keys()].flatMap(({ copy, bounds }) => {
       if (!copy) return [];
-      const peers = copy.edgesIn.filter((edge) => isPeer(edge) && !edge.from.manifest);
-      return [...peers, ...bounds].map((edge) => [edge, copy] as const);
+      const binding = copy.edgesIn.filter((edge) => !edge.from.manifest && (isPeer(edge) || wouldKeepConflict(edge)));
+      return [...binding, ...bounds].map((edge) => [edge, copy] as const);
     });
     const standing = [...goals, ...inherited]
       .filter(([{ from }]) => !attempt.has(variableFor(from)))
