@@ -59,7 +59,7 @@ function renderChanges({ changes, moved }: FixPlan, layout: Layout, all: boolean
     .join('');
 }
 
-function closing({ steps, changes, remaining, proof, command }: FixPlan, written: boolean): string[] {
+function closing({ steps, changes, remaining, verified, proof, command }: FixPlan, written: boolean): string[] {
   const left =
     remaining.length > 0
       ? [`${count(remaining.length, 'finding')} ${remaining.length === 1 ? 'is' : 'are'} not fixed.`]
@@ -69,7 +69,8 @@ function closing({ steps, changes, remaining, proof, command }: FixPlan, written
   if (written)
     return [proof, ...left, `Wrote ${list(changes.map(({ file }) => file))}. Now run \`${command}\`, and your tests.`];
   const choice = steps.some(({ runnersUp }) => runnersUp.length > 0) ? '; --strategy NAME picks a runner-up' : '';
-  return [proof, ...left, `Nothing was written. --write applies this${choice}.`];
+  const then = verified ? '' : ` Then run \`${command}\`.`;
+  return [proof, ...left, `Nothing was written. --write applies this${choice}.${then}`];
 }
 
 export function renderPlan(

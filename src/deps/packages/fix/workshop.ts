@@ -94,8 +94,14 @@ export async function withWorkshop<Result>(
     async function examine(files: Files, refusal?: Refusal, known?: Graph): Promise<State> {
       const graph = known ?? (await loadGraph(await copyOfProject(project, sandbox.root), 'lockfile'));
       const unpublished = await unpublishedRanges(graph, registry);
-      if (refusal?.unpublished && !unpublished.some(({ subject }) => subject === refusal.unpublished?.name)) {
-        unpublished.push(await unpublishedFinding(graph, registry, refusal.unpublished));
+      const claim = refusal?.unpublished;
+      // A manager may word another failure as a missing version, so the registry has the last word.
+      if (
+        claim &&
+        !unpublished.some(({ subject }) => subject === claim.name) &&
+        !(await registry.newest(claim.name, claim.range))
+      ) {
+        unpublished.push(await unpublishedFinding(graph, registry, claim));
       }
       // Locking cannot help a range that nothing meets, so that cause replaces its symptoms.
       const isSymptom = ({ code, subject }: PackageFinding): boolean =>
