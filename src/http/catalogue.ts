@@ -49,4 +49,63 @@ export const httpCatalogue: Catalogue<HttpFinding> = {
     usualFix:
       "Look in the server's log for a crash or a proxy timeout, and check that Content-Length is the number of bytes really written.",
   },
+  'content-encoding-failed': {
+    title: 'A body is not in its Content-Encoding',
+    explanation:
+      'The header names a compression that the bytes do not have, or the compressed data is damaged. Clients fail with errors such as "incorrect header check". A proxy that unpacks a body and keeps the header is the usual cause.',
+    usualFix: 'Make the header match the bytes: remove it wherever the body is unpacked, and compress only once.',
+  },
+  'charset-mismatch': {
+    title: 'A body is not in its declared charset',
+    explanation:
+      'The bytes are not valid in the charset that the header, byte-order mark or meta tag names, or are plainly in another. Readers get replacement characters or mojibake.',
+    usualFix: 'Declare the charset that the bytes are in, or send UTF-8 and say so.',
+  },
+  'cookie-rejected': {
+    title: 'A browser would not store this cookie',
+    explanation:
+      "Browsers drop a Set-Cookie without a word when, for one, SameSite=None lacks Secure, the Domain is not the host's own, a __Host- or __Secure- rule is broken, or it is too large. Other clients may keep it, so the fault shows in browsers only.",
+    usualFix: 'Change the attribute that the finding names.',
+  },
+  'redirect-loop': {
+    title: 'Redirects never arrive',
+    explanation:
+      'The redirects lead back to a request that was already made, or go on past the limit. A proxy that ends TLS in front of an application that insists on HTTPS, or a cookie that is never stored, is the usual cause.',
+    usualFix: 'Find the two rules that undo each other. Behind a proxy, have the application trust X-Forwarded-Proto.',
+  },
+  'redirect-malformed': {
+    title: 'A Location header is not a valid URL',
+    explanation:
+      'The Location of a redirect is missing, cannot be parsed, or holds raw bytes outside ASCII. Clients disagree on raw bytes, so some follow it to the wrong place.',
+    usualFix: 'Percent-encode the URL on the server.',
+  },
+  'credentials-dropped': {
+    title: 'Credentials were left behind at a redirect',
+    explanation:
+      'The redirect leads to another scheme, host or port, and clients do not pass Authorization or Cookie on to it. A 401 or 403 after a redirect usually has this cause.',
+    usualFix: 'Send the request to the final URL directly.',
+  },
+  'credentials-forwarded': {
+    title: 'A secret header followed a redirect to another origin',
+    explanation:
+      'Clients drop only the standard credential headers at a redirect. One of your own, such as an API key, goes on to whichever server the redirect names.',
+    usualFix: 'Do not follow redirects with this header, or send the secret in Authorization.',
+  },
+  'status-failed': {
+    title: 'The server answered with an error status',
+    explanation: 'The status is 400 or above, and -f asks for that to fail the command. The exchange itself worked.',
+    usualFix: 'Read the body of the reply, which usually says why.',
+  },
+  'proxy-failed': {
+    title: 'The proxy would not pass the request on',
+    explanation:
+      'The forward proxy refused the tunnel or asked for credentials, so the server was never reached. The proxy may have come from HTTPS_PROXY or HTTP_PROXY.',
+    usualFix: "Put the proxy's credentials in its URL, or exempt the host with NO_PROXY.",
+  },
+  'not-captured': {
+    title: 'Some traffic was not seen',
+    explanation:
+      'devsonde knows that it missed something: a body past the capture limit, a body that a HAR file leaves out, or traffic that the capture could not reach. Nothing can be said about those bytes.',
+    usualFix: 'The finding says what was missed, and how to capture it.',
+  },
 };

@@ -21,6 +21,10 @@ export interface Body {
   /** Shorter than `size` when the capture limit was reached. */
   bytes: Buffer;
   size: number;
+  /** `bytes` are no longer in their Content-Encoding: a browser undid it, or masking had to. `size` is still that of the wire. */
+  decoded?: true;
+  /** A secret in it was masked. */
+  masked?: true;
 }
 
 /** What marks the end of a body. After `unknown`, the rest of the connection could not be told apart from it. */
@@ -65,6 +69,8 @@ export interface Wire {
   /** The parts of `bytes` that make up the body. */
   bodySpans: Span[];
   faults: Fault[];
+  /** `bytes` end after the head, because the body holds a secret that could not be masked in place. */
+  bodyWithheld?: true;
 }
 
 interface MessageParts {
@@ -177,6 +183,10 @@ export interface Exchange {
   failure?: Failure;
   /** What the HTTP client said when it refused a reply that was read here all the same. */
   rejection?: string;
+  /** The id of the exchange whose redirect led to this one. */
+  redirectedFrom?: number;
+  /** The forward proxy that it went through, as `host:port`. */
+  proxy?: string;
 }
 
 /** The headers with this lower-case name, in order. Stray spaces around a name do not hide it. */

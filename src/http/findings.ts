@@ -21,7 +21,17 @@ export type HttpFinding =
   | About<'connection-reset', { phase: Phase; code?: string; idleMs?: number }>
   | About<'malformed-message', { side: Side; faults: Fault<SyntaxFault>[] }>
   | About<'framing-ambiguous', { side: Side; faults: Fault<FramingFault>[] }>
-  | About<'body-truncated', { framing?: Framing; received: number; expected?: number; code?: string }>;
+  | About<'body-truncated', { framing?: Framing; received: number; expected?: number; code?: string }>
+  | About<'content-encoding-failed', { side: Side; codings: string[]; failed: string; likely?: string }>
+  | About<'charset-mismatch', { side: Side; declared: string; source: string; likely?: string; offset?: number }>
+  | About<'cookie-rejected', { name: string; reason: string }>
+  | About<'redirect-loop', { urls: string[]; limit?: number }>
+  | About<'redirect-malformed', { followed?: string }>
+  | About<'credentials-dropped', { headers: string[]; from: string; to: string }>
+  | About<'credentials-forwarded', { headers: string[]; from: string; to: string }>
+  | About<'status-failed', { status: number }>
+  | About<'proxy-failed', { proxy: string; status?: number }>
+  | Finding<'not-captured', { exchange?: number; what: string; count?: number }>;
 
 export interface HttpReport {
   findings: HttpFinding[];
