@@ -8,6 +8,7 @@ export const VERBS = {
   'deps why': () => import('./deps/why.ts'),
   'deps overrides': () => import('./deps/overrides.ts'),
   'http send': () => import('./http/send.ts'),
+  'http show': () => import('./http/show.ts'),
   'text convert': () => import('./text/convert.ts'),
 } satisfies Record<string, () => Promise<Verb>>;
 

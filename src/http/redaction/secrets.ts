@@ -1,25 +1,20 @@
-// What counts as a secret. Every mask is as long as what it hides, so offsets and Content-Length stay true.
+import { jsonSecrets } from './json-secrets.ts';
+import { applyMasks, stars } from './mask.ts';
+import { type SecretNames, secretNames } from './names.ts';
+import { type Syntax, urlSecrets } from './url-secrets.ts';
 
-const CREDENTIAL_NAME =
-  /(^|[-_])(auth|authentication|api-?key|key|token|secret|password|passwd|credentials?|jwt|assertion|signature|session(-?id)?|[cx]srf-?token|otp)$/;
-// These end like a credential's name, and are what a person needs to read.
-const PUBLIC_NAME =
-  /^(sec-websocket-key|(x-)?idempotency-key|surrogate-key|(x-)?cache-key|access-control-allow-credentials)$/;
 // A first word that is not a known scheme may be part of the secret.
 const SCHEME = /^(basic|bearer|digest|negotiate|ntlm|token|dpop|oauth|apikey|aws4-hmac-sha256)[ \t]+/i;
 
-function stars(text: string): string {
-  return text.replace(/[^\r\n]/g, '*');
+/** Masks a URL (`form`), or a line that may quote URLs and JSON (`text`). */
+export function maskLine(line: string, syntax: Syntax, names: SecretNames): string {
+  if (!names.mayOccurIn(line)) return line;
+  return applyMasks(line, [...urlSecrets(line, syntax, names), ...jsonSecrets(line, names)]);
 }
 
+/** For a message that quotes a URL. Token-like fields are masked along with the password. */
 export function maskUrlPasswords(text: string): string {
-  if (!text.includes('@')) return text;
-  return text.replace(/(:\/\/)([^\s/?#]+)@/g, (_, slashes: string, userInfo: string) => {
-    // A user name with no password is how tokens are put into URLs.
-    const colon = userInfo.indexOf(':');
-    const shown = colon === userInfo.length - 1 ? 0 : colon + 1;
-    return `${slashes}${userInfo.slice(0, shown)}${stars(userInfo.slice(shown))}@`;
-  });
+  return maskLine(text, 'text', secretNames({}));
 }
 
 function maskCookie(pair: string): string {
@@ -28,21 +23,16 @@ function maskCookie(pair: string): string {
   return /^=+$/.test(pair.slice(shown)) ? stars(pair) : pair.slice(0, shown) + stars(pair.slice(shown));
 }
 
-export function maskHeaderValue(rawName: string, value: string): string {
+export function maskHeaderValue(rawName: string, value: string, names: SecretNames = secretNames({})): string {
   const name = rawName.trim().toLowerCase();
   if (name === 'cookie') return value.replace(/[^;]+/g, maskCookie);
-  if (name === 'set-cookie' || name === 'set-cookie2') return value.replace(/^[^;]+/, maskCookie);
-  if (name.endsWith('authorization') || (CREDENTIAL_NAME.test(name) && !PUBLIC_NAME.test(name))) {
+  if (name === 'set-cookie' || name === 'set-cookie2') {
+    // Some servers join cookies with commas. The comma in a date is not followed by name=.
+    return value.replace(/^[^;]+|(?<=,)[ \t]*[^ \t;,=]+=[^;]*/g, maskCookie);
+  }
+  if (names.header(rawName)) {
     const scheme = SCHEME.exec(value)?.[0] ?? '';
     return scheme + stars(value.slice(scheme.length));
   }
-  return maskUrlPasswords(value);
-}
-
-/** For bytes that could not be parsed, and may hold headers all the same. */
-export function maskHeaderLines(text: string): string {
-  return text.replace(
-    /^([ \t]*[\w-]+)([ \t]*:[ \t]*)(.*)/gm,
-    (_, name: string, colon: string, value: string) => name + colon + maskHeaderValue(name, value),
-  );
+  return maskLine(value, /^(location|referer|:path)$/.test(name) ? 'form' : 'text', names);
 }

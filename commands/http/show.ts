@@ -1,0 +1,90 @@
+import { DevsondeError } from '../../src/findings/error.ts';
+import { count } from '../../src/findings/wording.ts';
+import { curlCommand } from '../../src/http/curl-command.ts';
+import type { Exchange } from '../../src/http/exchange.ts';
+import { exchangeFilter, type FilterOptions } from '../../src/http/filter.ts';
+import type { HttpFinding } from '../../src/http/findings.ts';
+import { diagnoseHar } from '../../src/http/har/diagnose.ts';
+import { loadHar } from '../../src/http/har/read.ts';
+import { writeHar } from '../../src/http/har/write.ts';
+import { redactExchange, redactFindings } from '../../src/http/redaction/redact.ts';
+import { printable } from '../../src/text/printable.ts';
+import { exitCodeFor } from '../exit-code.ts';
+import { writeCiReport } from '../output/ci/write.ts';
+import { exchangeJson } from '../output/exchange-json.ts';
+import { openExchangePrinter } from '../output/exchange-printer.ts';
+import { renderFindings, renderSummary } from '../output/findings-text.ts';
+import { writeDocument } from '../output/json.ts';
+import type { Channel, Terminal } from '../output/terminal.ts';
+import { EXIT, type FindingsFormat, type Invocation, type ReportOptions } from '../verb.ts';
+import type { CaptureOptions } from './capture-options.ts';
+
+interface Options extends CaptureOptions, FilterOptions, ReportOptions<FindingsFormat> {
+  entry?: string;
+  curl?: boolean;
+}
+
+function pickEntries<Kind extends Exchange>(exchanges: Kind[], numbers: string | undefined, name: string): Kind[] {
+  if (numbers === undefined) return exchanges;
+  const picked = numbers.split(',').flatMap((part) => {
+    const [, first, last = first] = /^\s*#?(\d+)(?:-(\d+))?\s*$/.exec(part) ?? [];
+    const inRange = exchanges.filter(({ id }) => id >= Number(first) && id <= Number(last));
+    if (inRange.length > 0) return inRange;
+    throw new DevsondeError('invalid-argument', `${name} has no entry ${part}.`, {
+      hint: 'Give --entry numbers that --view line shows, such as 3, 3,7 or 3-7.',
+    });
+  });
+  return [...new Set(picked)];
+}
+
+function writeCurl({ out, err }: Terminal, exchanges: readonly Exchange[], options: Options): void {
+  const commands = exchanges.map((exchange) => curlCommand(redactExchange(exchange, options)));
+  if (commands.length > 0) out.write(`${commands.join('\n\n')}\n`);
+  if (exchanges.some((exchange, index) => curlCommand(exchange) !== commands[index])) {
+    err.write('Secrets are masked with *. Add --show-secrets for a command that sends them.\n');
+  }
+}
+
+function writeText(out: Channel, exchanges: readonly Exchange[], findings: HttpFinding[], options: Options): void {
+  const view = options.view ?? (exchanges.length === 1 || options.entry ? 'full' : 'line');
+  const printer = openExchangePrinter(out, { ...options, view, live: false });
+  for (const exchange of exchanges) {
+    if (out.closed.aborted) return;
+    if (view === 'line') out.write(out.style.dim(`${`#${exchange.id}`.padEnd(5)} `));
+    else if (exchanges.length > 1) out.write(out.style.bold(`#${exchange.id}\n`));
+    printer.onExchange(exchange);
+  }
+  if (exchanges.length > 0) out.write('\n');
+  out.write(renderFindings(findings, out, options.all) + renderSummary(findings, out, options.all));
+  if (view === 'line' && exchanges.length > 0) out.write(out.style.dim('--entry NUMBER shows one in full.\n'));
+}
+
+export async function run({ args: [file], options, terminal }: Invocation<[string], Options>): Promise<number> {
+  const { out, err } = terminal;
+  const matches = exchangeFilter(options);
+  if (file === '-' && process.stdin.isTTY) {
+    throw new DevsondeError('invalid-argument', 'No HAR file was given.', { hint: 'Run devsonde http show FILE.' });
+  }
+  const name = file === '-' ? 'standard input' : file;
+  const all = await loadHar(file === '-' ? process.stdin : file, name);
+  const chosen = pickEntries(all, options.entry, name).filter(matches);
+  if (all.length === 0) err.write(`${printable(name)} has no entries.\n`);
+  else if (chosen.length === 0) err.write(`No entry matches the filters. The file has ${all.length}.\n`);
+
+  if (options.har !== undefined) {
+    writeHar(options.har, chosen, options);
+    const secrets = options.showSecrets ? 'not masked' : 'masked';
+    err.write(`Wrote ${count(chosen.length, 'entry', 'entries')} to ${printable(options.har)}, secrets ${secrets}.\n`);
+  }
+  if (options.curl) {
+    writeCurl(terminal, chosen, options);
+    return EXIT.clean;
+  }
+
+  const findings = redactFindings(diagnoseHar(name, all, chosen), options);
+  if (options.format === 'text') writeText(out, chosen, findings, options);
+  else if (options.format === 'json') {
+    writeDocument(out, findings, { exchanges: chosen.map((each) => exchangeJson(redactExchange(each, options))) });
+  } else await writeCiReport(out, options.format, { findings, all: options.all, ...(file !== '-' && { home: file }) });
+  return exitCodeFor(findings, options.failOn);
+}

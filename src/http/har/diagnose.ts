@@ -1,0 +1,48 @@
+import { groupBy } from '../../findings/group-by.ts';
+import { sortFindings } from '../../findings/severity.ts';
+import { count } from '../../findings/wording.ts';
+import { advice } from '../checks/advice.ts';
+import { checkExchange } from '../checks/check-exchange.ts';
+import { messagesOf } from '../exchange.ts';
+import type { HttpFinding } from '../findings.ts';
+import type { HarExchange } from './format.ts';
+
+function browserFailed({ id, url, browserError }: HarExchange): HttpFinding[] {
+  if (browserError === undefined) return [];
+  return [
+    {
+      code: 'not-captured',
+      severity: 'warning',
+      subject: url,
+      message: `The browser gave up with ${browserError}, and the file does not say more.`,
+      details: [],
+      evidence: { exchange: id, what: 'cause' },
+      fixes: [advice("Read the browser's console, or send the request again: --curl prints it.")],
+    },
+  ];
+}
+
+/** What the file leaves out about an exchange, if anything. */
+function gapOf(exchange: HarExchange): string | undefined {
+  const { servedFrom, response, failure, browserError, source } = exchange;
+  if (servedFrom) return `the reply came from the browser's ${servedFrom}, so the server may not have been asked`;
+  if (source === 'har' && !response && !failure && !browserError) return 'there is no reply, and no reason is given';
+  const messages = messagesOf(exchange);
+  if (messages.some(({ wire }) => wire?.bodyWithheld)) return 'a compressed body was withheld, so it is not checked';
+  const absent = source === 'har' && messages.some(({ body }) => body.size > 0 && body.bytes.length === 0);
+  return absent ? 'a body was not saved' : undefined;
+}
+
+/** Diagnoses the `chosen` of a file's unmasked exchanges. Redirects are followed through them all. */
+export function diagnoseHar(file: string, all: readonly HarExchange[], chosen = all): HttpFinding[] {
+  const gaps = [...groupBy(chosen, gapOf)].flatMap(([gap, { length }]): HttpFinding[] => {
+    if (gap === undefined) return [];
+    const message = `In ${count(length, 'entry', 'entries')}, ${gap}.`;
+    const evidence = { what: gap, count: length };
+    return [{ code: 'not-captured', severity: 'info', subject: file, message, details: [], evidence, fixes: [] }];
+  });
+  return sortFindings([
+    ...chosen.flatMap((exchange) => [...checkExchange(exchange), ...browserFailed(exchange)]),
+    ...gaps,
+  ]);
+}
