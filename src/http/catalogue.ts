@@ -14,7 +14,7 @@ export const httpCatalogue: Catalogue<HttpFinding> = {
     explanation:
       'The server was reached, but its certificate is expired, untrusted or for another name, or the two sides could not agree on TLS. Nothing was sent.',
     usualFix:
-      'Renew or reissue the certificate, or trust its authority with NODE_EXTRA_CA_CERTS. If the port speaks plain HTTP, use http://.',
+      'Renew or reissue the certificate, or trust its authority with --cacert or NODE_EXTRA_CA_CERTS. If the port speaks plain HTTP, use http://.',
   },
   'timed-out': {
     title: 'Nothing happened for too long',
@@ -99,7 +99,7 @@ export const httpCatalogue: Catalogue<HttpFinding> = {
   'proxy-failed': {
     title: 'The proxy would not pass the request on',
     explanation:
-      'The forward proxy refused the tunnel or asked for credentials, so the server was never reached. The proxy may have come from HTTPS_PROXY or HTTP_PROXY.',
+      'The forward proxy refused the tunnel or asked for credentials, so the server was never reached. The proxy may have come from https_proxy, http_proxy or all_proxy.',
     usualFix: "Put the proxy's credentials in its URL, or exempt the host with NO_PROXY.",
   },
   'not-captured': {

@@ -152,7 +152,8 @@ export interface Attempt extends Address {
 export type FailureCause =
   /** `attempts` has every address that was tried, when no connection was made. */
   | { kind: 'error'; code: string; message: string; attempts?: Attempt[] }
-  | { kind: 'timeout'; afterMs: number; attempts?: Attempt[] }
+  /** `limit` is absent when the time was that of a silence. */
+  | { kind: 'timeout'; afterMs: number; limit?: 'total' | 'connect'; attempts?: Attempt[] }
   /** The server closed the connection in good order, but too early. */
   | { kind: 'closed' }
   /** The client gave up, or the capture ended. */

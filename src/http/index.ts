@@ -1,4 +1,5 @@
 export * from '../findings/index.ts';
+export { type WireDispatcherOptions, wireDispatcher } from './client/wire-dispatcher.ts';
 export type { Exchange, Header, HttpRequest, HttpResponse } from './exchange.ts';
 export type { HttpFinding, HttpReport } from './findings.ts';
 export { type SendOptions, send } from './send.ts';

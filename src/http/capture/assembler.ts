@@ -2,12 +2,13 @@ import type { Exchange } from '../exchange.ts';
 import { type Context, Conversation } from './conversation.ts';
 import type { ConnectionEvent, Observer } from './events.ts';
 
-const DEFAULT_CAPTURE_LIMIT = 16 * 1024 * 1024;
+export const DEFAULT_CAPTURE_LIMIT = 16 * 1024 * 1024;
 
 export interface AssemblerOptions extends Observer {
   source: Exchange['source'];
   /** How many bytes after its head to keep of each message. */
   captureLimit?: number | undefined;
+  firstId?: number | undefined;
 }
 
 export interface Assembler {
@@ -18,7 +19,7 @@ export interface Assembler {
 
 /** Turns the events of any number of connections into exchanges. It keeps nothing of an exchange that has ended. */
 export function createAssembler(options: AssemblerOptions): Assembler {
-  let lastId = 0;
+  let lastId = (options.firstId ?? 1) - 1;
   const captureLimit = options.captureLimit ?? DEFAULT_CAPTURE_LIMIT;
   const context: Context = { ...options, captureLimit, nextId: () => ++lastId };
   const open = new Map<string, Conversation>();

@@ -7,7 +7,8 @@ export function advice(summary: string): Fix {
 }
 
 /** The same URL on the same port, with TLS turned on or off. */
-export function otherScheme({ url, connection }: Exchange, summary: string): Fix {
+export function otherScheme({ url, connection, proxy }: Exchange, summary: string): Fix {
+  if (proxy !== undefined && connection?.via === undefined) return advice("Check the scheme in the proxy's URL.");
   if (!connection || !URL.canParse(url)) return advice(summary);
   const other = new URL(url);
   other.protocol = connection.secure ? 'http:' : 'https:';
@@ -18,8 +19,9 @@ export function otherScheme({ url, connection }: Exchange, summary: string): Fix
   return { ...advice(summary), command: `devsonde http ${shellWord(other.href)}` };
 }
 
-export function serverOf({ connection, url }: Exchange): string {
-  return connection ? hostAndPort(connection.host, connection.port) : url;
+export function serverOf({ connection, url, proxy }: Exchange): string {
+  const peer = connection ? hostAndPort(connection.host, connection.port) : url;
+  return peer === proxy ? `${peer} (the proxy)` : peer;
 }
 
 const MEANINGS: Readonly<Record<string, string>> = {

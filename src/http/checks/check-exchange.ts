@@ -6,11 +6,13 @@ import { connectFailed } from './connect-failed.ts';
 import { connectionReset } from './connection-reset.ts';
 import { framingAmbiguous } from './framing-ambiguous.ts';
 import { malformedMessage } from './malformed-message.ts';
+import { proxyFailed } from './proxy-failed.ts';
 import { timedOut } from './timed-out.ts';
 import { tlsFailed } from './tls-failed.ts';
 
 const CHECKS: readonly ((exchange: Exchange) => HttpFinding[])[] = [
   connectFailed,
+  proxyFailed,
   tlsFailed,
   timedOut,
   connectionReset,

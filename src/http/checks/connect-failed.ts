@@ -2,6 +2,9 @@ import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
 import { advice, describeAttempt, serverOf } from './advice.ts';
 
+const CHECK_PROXY =
+  'This is the proxy, not the server. Check -x and the http_proxy, https_proxy and all_proxy variables.';
+
 export function connectFailed(exchange: Exchange): HttpFinding[] {
   const { failure, connection } = exchange;
   if (failure?.kind !== 'error' || (failure.phase !== 'dns' && failure.phase !== 'connect')) return [];
@@ -28,7 +31,7 @@ export function connectFailed(exchange: Exchange): HttpFinding[] {
       message,
       details: attempts.length > 0 ? attempts.map(describeAttempt) : [failure.message],
       evidence: { exchange: exchange.id, code, attempts },
-      fixes: [advice(fix)],
+      fixes: [advice(fix), ...(exchange.proxy === undefined ? [] : [advice(CHECK_PROXY)])],
     },
   ];
 }

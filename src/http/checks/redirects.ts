@@ -21,7 +21,10 @@ function malformed(exchange: Exchange, { following }: RedirectPolicy): HttpFindi
   const [problem, fix] = foreign
     ? [`leads to a ${url.protocol} URL, which an HTTP client cannot follow`, 'Redirect to an http or https URL.']
     : url
-      ? ['has raw bytes outside ASCII in its Location', 'Percent-encode the URL on the server: clients differ on these.']
+      ? [
+          'has raw bytes outside ASCII in its Location',
+          'Percent-encode the URL on the server: clients differ on these.',
+        ]
       : fault === 'missing'
         ? ['has no Location', 'Send a Location header, or a status that is not a redirect.']
         : ['has a Location that is not a URL', 'Send an absolute URL or a path.'];

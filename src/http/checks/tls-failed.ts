@@ -4,11 +4,10 @@ import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
 import { advice, otherScheme, serverOf } from './advice.ts';
 
-const TRUST = 'name its PEM file in the NODE_EXTRA_CA_CERTS environment variable';
-
 function diagnose(exchange: Exchange, code: string, reason: string): [string, Fix] {
   const server = serverOf(exchange);
   const chain = exchange.connection?.tls?.chain ?? [];
+  const trust = `name its PEM file ${exchange.source === 'client' ? 'with --cacert, or ' : ''}in the NODE_EXTRA_CA_CERTS environment variable`;
   const began = new Date(exchange.startedAt).toISOString();
   switch (code) {
     case 'CERT_HAS_EXPIRED': {
@@ -29,23 +28,34 @@ function diagnose(exchange: Exchange, code: string, reason: string): [string, Fi
         advice('Use a name that it lists, or reissue it with this one.'),
       ];
     case 'DEPTH_ZERO_SELF_SIGNED_CERT':
-      return [`The certificate of ${server} is self-signed.`, advice(`If it is yours, ${TRUST}.`)];
+      return [`The certificate of ${server} is self-signed.`, advice(`If it is yours, ${trust}.`)];
     case 'SELF_SIGNED_CERT_IN_CHAIN':
       return [
         `The certificate of ${server} comes from an authority that Node does not trust.`,
-        advice(`If that authority is yours or your company's, ${TRUST}.`),
+        advice(`If that authority is yours or your company's, ${trust}.`),
       ];
     case 'UNABLE_TO_VERIFY_LEAF_SIGNATURE':
     case 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY':
       return [
         `The issuer of the certificate of ${server} was neither sent by the server nor is it trusted here.`,
-        advice(`Have the server send its full chain. For a private authority, ${TRUST}.`),
+        advice(`Have the server send its full chain. For a private authority, ${trust}.`),
       ];
     case 'ERR_SSL_WRONG_VERSION_NUMBER':
     case 'ERR_SSL_PACKET_LENGTH_TOO_LONG':
       return [
         `${server} answered with something that is not TLS.`,
         otherScheme(exchange, 'The port may speak plain HTTP.'),
+      ];
+    case 'ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED':
+      return [
+        `${server} requires a client certificate.`,
+        advice('Send one: with devsonde, --cert FILE and --key FILE.'),
+      ];
+    case 'ERR_SSL_TLSV1_ALERT_PROTOCOL_VERSION':
+    case 'ERR_SSL_UNSUPPORTED_PROTOCOL':
+      return [
+        `${server} has no TLS version in common with the client.`,
+        advice('Turn on TLS 1.2 or 1.3 on the server.'),
       ];
     case 'ECONNRESET':
       return [

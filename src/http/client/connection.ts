@@ -1,20 +1,45 @@
 // One outgoing connection, which reports all that happens to it as events.
-import { connect, isIP, type Socket } from 'node:net';
+import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
+import type { SecureContext } from 'node:tls';
+import { DevsondeError } from '../../findings/error.ts';
 import type { ConnectionChange } from '../capture/events.ts';
 import { addressesOf, causeOf, tlsFactsOf } from '../capture/socket-facts.ts';
 import type { Attempt, FailureCause } from '../exchange.ts';
 
-export interface ConnectOptions {
+export interface NetworkOptions {
+  /** PEM certificates to trust instead of Node's. */
+  ca?: string | undefined;
+  /** A client certificate and its key, in PEM. `cert` may hold both. */
+  cert?: string | undefined;
+  key?: string | undefined;
+  passphrase?: string | undefined;
+  /** Go on when the server's certificate does not verify. The verdict is still recorded. */
+  insecure?: boolean | undefined;
+  /** Addresses to use instead of DNS, by `host:port` or `*:port`. */
+  resolve?: Readonly<Record<string, readonly string[]>> | undefined;
+  /** Takes the place of `dns.lookup`. */
+  lookup?: LookupFunction | undefined;
+}
+
+export interface Endpoint {
   host: string;
   port: number;
   secure: boolean;
-  ca?: string | undefined;
+}
+
+interface Route extends Endpoint {
+  /** An open tunnel to the endpoint. */
+  over?: Socket | undefined;
+  offerHttp2?: boolean | undefined;
 }
 
 export interface OpenConnection {
+  socket(): Socket;
   /** Resolves when all of the bytes are with the operating system, or the connection has ended. */
   write(bytes: Buffer): Promise<void>;
   end(cause: FailureCause): void;
+  /** Hands the socket to another protocol. Nothing more is reported. */
+  detach(): Socket;
 }
 
 // A write is reported before it is known to have left, so small ones keep a reset from overstating what was sent.
@@ -22,21 +47,57 @@ const WRITE_SIZE = 64 * 1024;
 // Node's default of 250 ms gives up on a distant server's first address while it is answering.
 const ATTEMPT_TIMEOUT_MS = 2000;
 
+export function endpointOf({ protocol, hostname, port }: URL): Endpoint {
+  const secure = protocol === 'https:';
+  return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || (secure ? 443 : 80)), secure };
+}
+
+function lookupFor({ host, port }: Endpoint, { resolve, lookup }: NetworkOptions): LookupFunction | undefined {
+  const addresses = (resolve?.[`${host}:${port}`] ?? resolve?.[`*:${port}`])?.map((address) => ({
+    address,
+    family: isIP(address),
+  }));
+  return addresses ? (_host, _options, done) => setImmediate(done, null, addresses) : lookup;
+}
+
+function secureContextOf({ ca, cert, key = cert, passphrase }: NetworkOptions): SecureContext {
+  // OpenSSL would skip what it cannot read, and the server's certificate would get the blame.
+  if (ca !== undefined && !ca.includes('CERTIFICATE-----')) {
+    throw new DevsondeError('invalid-input', 'The authority to trust is not a PEM certificate.', {
+      hint: 'Convert a DER file with: openssl x509 -inform der -in FILE',
+    });
+  }
+  try {
+    return process.getBuiltinModule('node:tls').createSecureContext({ ca, cert, key, passphrase });
+  } catch (cause) {
+    const { reason = String(cause) } = cause as { reason?: string };
+    throw new DevsondeError('invalid-input', `The client certificate or its key cannot be used: ${reason}.`, {
+      hint: 'Both must be PEM and belong together. An encrypted key needs its passphrase.',
+      cause,
+    });
+  }
+}
+
 /** `onReady` is called once the connection is fit to carry a request: a certificate that fails ends it instead. */
-export async function openConnection(
-  { host, port, secure, ca }: ConnectOptions,
+export function openConnection(
+  route: Route,
+  options: NetworkOptions,
   report: (change: ConnectionChange) => void,
   onReady: () => void,
-): Promise<OpenConnection> {
-  const tls = secure ? await import('node:tls') : undefined;
+): OpenConnection {
+  const { host, port, over } = route;
+  const secureContext = route.secure ? secureContextOf(options) : undefined;
   const attempts: Attempt[] = [];
-  const plain = connect({
-    host,
-    port,
-    noDelay: true,
-    autoSelectFamily: true,
-    autoSelectFamilyAttemptTimeout: ATTEMPT_TIMEOUT_MS,
-  });
+  const plain =
+    over ??
+    connect({
+      host,
+      port,
+      lookup: lookupFor(route, options),
+      noDelay: true,
+      autoSelectFamily: true,
+      autoSelectFamilyAttemptTimeout: ATTEMPT_TIMEOUT_MS,
+    });
   let socket: Socket = plain;
   let ended = false;
 
@@ -49,41 +110,44 @@ export async function openConnection(
     report({ type: 'ended', cause: unconnected ? { ...cause, attempts } : cause });
   }
 
-  function fail(error: unknown): void {
-    end(causeOf(error));
-  }
+  const fail = (error: unknown): void => end(causeOf(error));
+  const receive = (bytes: Buffer): void => report({ type: 'received', bytes });
 
   function listen(): void {
-    socket.on('data', (bytes) => report({ type: 'received', bytes })).on('end', () => end({ kind: 'closed' }));
     onReady();
+    if (!ended) socket.on('data', receive).on('end', () => end({ kind: 'closed' }));
   }
 
-  plain.on('error', fail);
-  plain.once('lookup', (error) => error || report({ type: 'resolved' }));
-  plain.on('connectionAttempt', (address: string) => attempts.push({ address, port, code: 'ETIMEDOUT' }));
-  plain.on('connectionAttemptFailed', (address: string, _port: number, _family: number, error: { code: string }) => {
-    for (const attempt of attempts) if (attempt.address === address) attempt.code = error.code;
-  });
-  plain.once('connect', () => {
+  function connected(): void {
+    if (ended) return;
     report({ type: 'connected', ...addressesOf(plain) });
-    if (!tls) return listen();
+    if (!secureContext) return listen();
     // Node would drop a certificate that it rejects. It is still verified, and the verdict is enforced below.
-    const encrypted = tls.connect({
+    const encrypted = process.getBuiltinModule('node:tls').connect({
       socket: plain,
       host,
       servername: isIP(host) ? undefined : host.replace(/\.$/, ''),
-      ca,
-      ALPNProtocols: ['http/1.1'],
+      secureContext,
+      ALPNProtocols: route.offerHttp2 ? ['h2', 'http/1.1'] : ['http/1.1'],
       rejectUnauthorized: false,
     });
     socket = encrypted;
     encrypted.on('error', fail).once('secureConnect', () => {
       const facts = tlsFactsOf(encrypted);
       report({ type: 'secured', tls: facts });
-      if (facts.verifyError === undefined) listen();
+      if (facts.verifyError === undefined || options.insecure) listen();
       else end({ kind: 'error', code: facts.verifyError, message: 'the certificate did not verify' });
     });
+  }
+
+  plain.on('error', fail);
+  plain.once('lookup', (error) => error || ended || report({ type: 'resolved' }));
+  plain.on('connectionAttempt', (address: string) => attempts.push({ address, port, code: 'ETIMEDOUT' }));
+  plain.on('connectionAttemptFailed', (address: string, _port: number, _family: number, error: { code: string }) => {
+    for (const attempt of attempts) if (attempt.address === address) attempt.code = error.code;
   });
+  if (over) queueMicrotask(connected);
+  else plain.once('connect', connected);
 
   async function write(all: Buffer): Promise<void> {
     for (let at = 0; at < all.length && !ended; at += WRITE_SIZE) {
@@ -95,5 +159,10 @@ export async function openConnection(
     }
   }
 
-  return { write, end };
+  function detach(): Socket {
+    ended = true;
+    return socket.off('data', receive);
+  }
+
+  return { socket: () => socket, write, end, detach };
 }

@@ -1,70 +1,150 @@
-// The client as a source: one request on a connection of its own.
+// The client as a source: one request on a connection of its own, through a proxy's tunnel if need be.
+import type { Socket } from 'node:net';
 import { createAssembler } from '../capture/assembler.ts';
 import { type ConnectionChange, now } from '../capture/events.ts';
-import type { Exchange } from '../exchange.ts';
-import { type OpenConnection, openConnection } from './connection.ts';
+import { type Exchange, type Header, type HttpResponse, hostAndPort } from '../exchange.ts';
+import { type Endpoint, endpointOf, openConnection } from './connection.ts';
+import { streamHttp2 } from './http2-stream.ts';
+import { type ForwardProxy, proxyFor } from './proxy-choice.ts';
 import type { PreparedRequest } from './request.ts';
-import { callUndici } from './undici-client.ts';
+import type { Session } from './session.ts';
+import { type Speaker, callUndici } from './undici-client.ts';
 
-export interface RoundTripOptions {
-  /** How long nothing may happen before the request has timed out. 30 seconds by default. */
-  idleTimeoutMs?: number | undefined;
-  /** How many bytes after its head to keep of each message. 16 MiB by default. The rest is only counted. */
-  captureLimit?: number | undefined;
-  /** PEM certificates to trust instead of Node's. */
-  ca?: string | undefined;
-  /** Stops the request. What was seen until then is still returned. */
-  signal?: AbortSignal | undefined;
+interface Leg {
+  endpoint: Endpoint;
+  /** What is known of the exchange before it begins. */
+  known: Pick<Exchange, 'method' | 'url' | 'proxy' | 'redirectedFrom'>;
+  speaker: Speaker;
+  tunnel?: Tunnel | undefined;
+  /** The request, when HTTP/2 may carry it. */
+  forHttp2?: PreparedRequest | undefined;
 }
 
-const IDLE_TIMEOUT_MS = 30_000;
-// For a reply whose end cannot be known, and for one that ended while the request was still being sent.
-const LINGER_MS = 1000;
+interface Tunnel {
+  socket: Socket;
+  id: string;
+}
 
-export async function roundTrip(request: PreparedRequest, options: RoundTripOptions): Promise<Exchange> {
-  const { url, method } = request;
-  const { idleTimeoutMs = IDLE_TIMEOUT_MS, captureLimit, ca, signal } = options;
-  const secure = url.protocol === 'https:';
-  const target = { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port || (secure ? 443 : 80)), secure };
-  const undici = callUndici(request);
+function verbatim(bytes: Buffer): Speaker {
+  return { start: (write) => void write(bytes), receive() {}, close: () => Promise.resolve(undefined) };
+}
 
-  let connection: OpenConnection | undefined;
-  let timer: NodeJS.Timeout | undefined;
-  let live: Exchange | undefined;
-  let onExchange: (exchange: Exchange) => void = () => {};
-  const finished = new Promise<Exchange>((resolve) => (onExchange = resolve));
+/** Resolves when the connection has done its work: to the tunnel, if that work was to open one. */
+async function converse({ endpoint, known, speaker, tunnel, forHttp2 }: Leg, session: Session): Promise<Tunnel | void> {
+  const { options, clock, observer, captureLimit } = session;
+  const firstId = session.exchanges.length + 1;
+  const id = String(firstId);
+  const forTunnel = known.method === 'CONNECT' && known.proxy !== undefined;
+  const ended: Exchange[] = [];
+  /** Raw bytes may hold several requests. */
+  let newest = firstId;
+  let reply: HttpResponse | undefined;
+  let alpn: string | undefined;
+  let taken: Promise<unknown> | undefined;
+  let handedOver: Socket | undefined;
+  let done = (): void => {};
+  const finished = new Promise<void>((resolve) => (done = resolve));
+  const named = (exchange: Exchange): Exchange => (exchange.id === firstId ? Object.assign(exchange, known) : exchange);
+
   const assembler = createAssembler({
     source: 'client',
     captureLimit,
-    onExchange,
-    onHead: (exchange) => (live = exchange),
+    firstId,
+    onHead(exchange, side) {
+      newest = Math.max(newest, exchange.id);
+      if (side === 'response') reply = exchange.response;
+      observer.onHead(named(exchange), side);
+    },
+    onBody: (exchange, side, bytes) => void (taken = observer.onBody(exchange, side, bytes) ?? taken),
+    onExchange(exchange) {
+      ended.push(named(exchange));
+      reply = undefined;
+      if (forTunnel && exchange.tunnel) handedOver = connection.detach();
+      if (exchange.id >= newest) done();
+    },
   });
-  const abort = (): void => connection?.end({ kind: 'aborted' });
+
+  // A 1xx reply is complete, and yet the wait goes on.
+  const active = (): void => clock.active(reply && (reply.status >= 200 || reply.status < 100) ? reply : undefined);
 
   function report(change: ConnectionChange): void {
-    assembler.push({ ...change, connection: '1', at: now() });
-    if (change.type === 'received') undici.receive(change.bytes);
-    clearTimeout(timer);
-    if (change.type === 'ended') return;
-    const lingering = live?.response?.complete || live?.response?.wire?.framing === 'unknown';
-    timer = lingering
-      ? setTimeout(abort, Math.min(LINGER_MS, idleTimeoutMs))
-      : setTimeout(() => connection?.end({ kind: 'timeout', afterMs: idleTimeoutMs }), idleTimeoutMs);
+    if (change.type === 'secured') alpn = change.tls.alpn;
+    assembler.push({ ...change, connection: id, at: now() });
+    if (change.type === 'received') speaker.receive(change.bytes);
+    if (change.type === 'ended') return done();
+    if (!taken || change.type !== 'received') return active();
+    const socket = connection.socket().pause();
+    clock.hold();
+    void taken.then(() => socket.destroyed || (active(), socket.resume()));
+    taken = undefined;
   }
 
-  try {
-    connection = await openConnection({ ...target, ca }, report, () =>
-      undici.start((bytes) => connection!.write(bytes)),
-    );
-    report({ type: 'opened', ...target, intent: { method, url: url.href } });
-    signal?.addEventListener('abort', abort);
-    if (signal?.aborted) abort();
-    const exchange = await finished;
-    abort();
-    const rejection = await undici.close();
-    return rejection === undefined ? exchange : { ...exchange, rejection };
-  } finally {
-    signal?.removeEventListener('abort', abort);
-    abort();
+  const route = { ...endpoint, over: tunnel?.socket, offerHttp2: forHttp2 !== undefined };
+  const connection = openConnection(route, options, report, () => {
+    if (!forTunnel) clock.connected();
+    active();
+    if (!forHttp2 || (endpoint.secure ? alpn !== 'h2' : options.http2 !== 'prior-knowledge')) {
+      return speaker.start((bytes) => connection.write(bytes));
+    }
+    handedOver = connection.detach();
+    // Ending the conversation yields an exchange with the connection's facts and timings.
+    assembler.finish(now());
+  });
+  report({ type: 'opened', ...endpoint, via: tunnel?.id, intent: known });
+  clock.guard((cause) => connection.end(cause));
+  await finished;
+  connection.end({ kind: 'aborted' });
+
+  const first = ended[0]!;
+  if (handedOver && forHttp2) {
+    delete first.failure;
+    await streamHttp2(first, forHttp2, handedOver, session);
   }
+  const rejection = await speaker.close();
+  if (rejection !== undefined) first.rejection = rejection;
+  for (const exchange of ended) observer.onExchange(exchange);
+  if (handedOver && forTunnel) return { socket: handedOver, id };
+}
+
+function proxyHeaders({ authorization }: ForwardProxy): Header[] {
+  return authorization === undefined ? [] : [{ name: 'Proxy-Authorization', value: authorization }];
+}
+
+function connectRequest(authority: string, proxy: ForwardProxy): Buffer {
+  const lines = [{ name: 'Host', value: authority }, ...proxyHeaders(proxy)].map((h) => `${h.name}: ${h.value}\r\n`);
+  return Buffer.from(`CONNECT ${authority} HTTP/1.1\r\n${lines.join('')}\r\n`, 'latin1');
+}
+
+/** Adds the request's exchange to the session, after that of its CONNECT if it needs one. */
+export async function roundTrip(request: PreparedRequest, session: Session, redirectedFrom?: number): Promise<void> {
+  const { url, method, raw } = request;
+  const server = endpointOf(url);
+  const proxy = proxyFor(url, session.options);
+  const via = proxy && { proxy: hostAndPort(proxy.host, proxy.port) };
+  const known = { method, url: url.href, ...via, ...(redirectedFrom === undefined ? {} : { redirectedFrom }) };
+  const gateway = proxy && { host: proxy.host, port: proxy.port, secure: proxy.secure };
+
+  // Raw bytes cannot be rewritten for a proxy, so they are tunnelled too.
+  if (proxy && gateway && !server.secure && !raw) {
+    const headers = [...request.headers, ...proxyHeaders(proxy)];
+    const speaker = callUndici({ ...request, target: url.origin + request.target, headers });
+    session.clock.connecting();
+    return void (await converse({ endpoint: gateway, known, speaker }, session));
+  }
+
+  const speaker = raw ? verbatim(raw) : callUndici(request);
+  session.clock.connecting();
+  let tunnel: Tunnel | undefined;
+  if (proxy && gateway) {
+    const authority = hostAndPort(server.host, server.port);
+    const asking = verbatim(connectRequest(authority, proxy));
+    const leg = { endpoint: gateway, known: { method: 'CONNECT', url: authority, ...via }, speaker: asking };
+    tunnel = (await converse(leg, session)) ?? undefined;
+    if (!tunnel) return void (await speaker.close());
+  }
+  const forHttp2 = session.options.http2 && !raw ? request : undefined;
+  await converse({ endpoint: server, known, speaker, tunnel, forHttp2 }, session).catch((error: unknown) => {
+    tunnel?.socket.destroy();
+    throw error;
+  });
 }

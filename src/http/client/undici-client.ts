@@ -7,11 +7,12 @@ import type { Client } from 'undici';
 import { DevsondeError } from '../../findings/error.ts';
 import type { PreparedRequest } from './request.ts';
 
-export interface UndiciCall {
-  /** Lets undici write the request. */
+/** What writes a request to a connection, and hears the reply. */
+export interface Speaker {
+  /** Lets it write the request. */
   start(write: (bytes: Buffer) => Promise<void>): void;
   receive(bytes: Buffer): void;
-  /** Resolves to undici's reason, if it refused the reply. */
+  /** Resolves to its reason, if it refused the reply. */
   close(): Promise<string | undefined>;
 }
 
@@ -21,7 +22,7 @@ function loadClient(): typeof Client {
 }
 
 /** Throws when undici will not send the request. */
-export function callUndici({ url, method, headers, body }: PreparedRequest): UndiciCall {
+export function callUndici({ url, target, method, headers, body }: PreparedRequest): Speaker {
   let send: (bytes: Buffer) => Promise<void>;
   let connected: ((error: null, socket: Socket) => void) | undefined;
   let failure: Error | undefined;
@@ -48,7 +49,7 @@ export function callUndici({ url, method, headers, body }: PreparedRequest): Und
   client.dispatch(
     {
       method,
-      path: url.href.slice(url.href.indexOf('/', url.protocol.length + 2)),
+      path: target,
       headers: headers.flatMap(({ name, value }) => [name, value]),
       body,
     },
