@@ -34,7 +34,7 @@ async function converse({ endpoint, known, speaker, tunnel, forHttp2 }: Leg, ses
   const { options, clock, observer, captureLimit } = session;
   const firstId = session.exchanges.length + 1;
   const id = String(firstId);
-  const forTunnel = known.method === 'CONNECT' && known.proxy !== undefined;
+  const forTunnel = known.method === 'CONNECT' && known.proxy !== undefined && !tunnel;
   const ended: Exchange[] = [];
   /** Raw bytes may hold several requests. */
   let newest = firstId;
@@ -129,7 +129,8 @@ export async function roundTrip(request: PreparedRequest, session: Session, redi
     const headers = [...request.headers, ...proxyHeaders(proxy)];
     const speaker = callUndici({ ...request, target: url.origin + request.target, headers });
     session.clock.connecting();
-    return void (await converse({ endpoint: gateway, known, speaker }, session));
+    await converse({ endpoint: gateway, known, speaker }, session);
+    return;
   }
 
   const speaker = raw ? verbatim(raw) : callUndici(request);
@@ -140,7 +141,10 @@ export async function roundTrip(request: PreparedRequest, session: Session, redi
     const asking = verbatim(connectRequest(authority, proxy));
     const leg = { endpoint: gateway, known: { method: 'CONNECT', url: authority, ...via }, speaker: asking };
     tunnel = (await converse(leg, session)) ?? undefined;
-    if (!tunnel) return void (await speaker.close());
+    if (!tunnel) {
+ await speaker.close();
+ return;
+}
   }
   const forHttp2 = session.options.http2 && !raw ? request : undefined;
   await converse({ endpoint: server, known, speaker, tunnel, forHttp2 }, session).catch((error: unknown) => {

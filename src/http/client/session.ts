@@ -45,7 +45,8 @@ export async function inSession(
       const result = call();
       return result instanceof Promise ? result.catch(fail) : undefined;
     } catch (error) {
-      return void fail(error);
+      fail(error);
+      return undefined;
     }
   }
   const observer: LiveObserver = {
