@@ -1,34 +1,73 @@
 import { setFlagsFromString } from 'node:v8';
+import { openHarWriter } from '../../src/http/har/write.ts';
 import { send } from '../../src/http/send.ts';
 import { exitCodeFor } from '../exit-code.ts';
 import { exchangeJson } from '../output/exchange-json.ts';
-import { renderExchange } from '../output/exchange-text.ts';
+import { openExchangePrinter } from '../output/exchange-printer.ts';
 import { renderFindings, renderSummary } from '../output/findings-text.ts';
 import { writeDocument } from '../output/json.ts';
-import type { Invocation, ReportOptions } from '../verb.ts';
+import { EXIT, type Invocation, type ReportOptions } from '../verb.ts';
+import type { CaptureOptions } from './capture-options.ts';
 import { type CurlFlags, requestFromFlags } from './curl-flags.ts';
+import { type Download, openDownload } from './download.ts';
 
-interface Options extends CurlFlags, ReportOptions {
-  showSecrets?: boolean;
+interface Options extends CurlFlags, CaptureOptions, ReportOptions {
+  output?: string;
+  silent?: boolean;
+  captureLimit?: number;
 }
 
-const EXIT_INTERRUPTED = 130;
+const SIGNAL_EXITS = { SIGINT: 130, SIGTERM: 143 } as const;
 
-export async function run({ args: [url], options, terminal: { out } }: Invocation<[string], Options>): Promise<number> {
+export async function run({ args, options, terminal }: Invocation<[string | undefined], Options>): Promise<number> {
   // Otherwise the process waits, at its exit, for V8 to optimise undici's WebAssembly parser.
   setFlagsFromString('--liftoff-only');
+  const { output, format, view, showSecrets, redact, captureLimit, all } = options;
+  const [url, request] = await requestFromFlags(args[0], options);
+  const report = output === '-' ? terminal.err : terminal.out;
+  const masking = { showSecrets, redact };
+  const printer =
+    format === 'text' ? openExchangePrinter(report, { ...masking, view, responseBody: output === undefined }) : undefined;
 
-  // Ctrl-C on a reply that never ends still shows what had come.
+  // Ctrl-C on a reply that never ends still shows and saves what had come.
   const interrupt = new AbortController();
-  const stop = (): void => interrupt.abort();
-  const request = { ...requestFromFlags(options), showSecrets: options.showSecrets, signal: interrupt.signal };
-  process.once('SIGINT', stop);
-  const { findings, exchanges } = await send(url, request).finally(() => process.off('SIGINT', stop));
-
-  if (options.format === 'json') writeDocument(out, findings, { exchanges: exchanges.map(exchangeJson) });
-  else {
-    for (const exchange of exchanges) out.write(renderExchange(exchange, out.style));
-    if (findings.length > 0) out.write(`\n${renderFindings(findings, out)}${renderSummary(findings, out)}`);
+  const stop = (name: keyof typeof SIGNAL_EXITS): void => interrupt.abort(SIGNAL_EXITS[name]);
+  const toFile = output !== undefined && output !== '-';
+  const signal = toFile ? interrupt.signal : AbortSignal.any([interrupt.signal, terminal.out.closed]);
+  let download: Download | undefined;
+  let har: ReturnType<typeof openHarWriter> | undefined;
+  process.once('SIGINT', stop).once('SIGTERM', stop);
+  try {
+    if (output !== undefined) download = openDownload(output, options, terminal, signal);
+    if (options.har !== undefined) har = openHarWriter(options.har, masking);
+    const { findings, exchanges } = await send(url, {
+      ...request,
+      ...masking,
+      captureLimit,
+      signal,
+      onHead(exchange, side) {
+        printer?.onHead(exchange, side);
+        if (side === 'response') download?.onHead(exchange);
+      },
+      onBody(exchange, side, bytes) {
+        printer?.onBody(exchange, side, bytes);
+        return side === 'response' ? download?.onBody(exchange, bytes) : undefined;
+      },
+      onExchange(exchange) {
+        printer?.onExchange(exchange);
+        har?.add(exchange);
+      },
+    });
+    const saved = (await download?.finish()) ?? true;
+    if (format === 'json') writeDocument(report, findings, { exchanges: exchanges.map(exchangeJson) });
+    else if (findings.length > 0) {
+      report.write(`\n${renderFindings(findings, report, all)}${renderSummary(findings, report, all)}`);
+    }
+    if (interrupt.signal.aborted) return interrupt.signal.reason as number;
+    return exitCodeFor(findings, options.failOn) || (saved ? EXIT.clean : EXIT.failed);
+  } finally {
+    download?.discard();
+    har?.close();
+    process.off('SIGINT', stop).off('SIGTERM', stop);
   }
-  return interrupt.signal.aborted ? EXIT_INTERRUPTED : exitCodeFor(findings, options.failOn);
 }
