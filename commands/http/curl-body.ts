@@ -101,7 +101,8 @@ export async function bodyFromFlags(parts: readonly BodyPart[]): Promise<CurlBod
   }
   if (fields.length < parts.length) throw invalidFlag('-F cannot be mixed with -d or --json.', 'Use one kind of body.');
   const boundary = '-'.repeat(24) + crypto.randomUUID().replaceAll('-', '').slice(-16);
-  for (const field of fields) pieces.push(Buffer.from(`--${boundary}\r\n`), await formField(field), Buffer.from('\r\n'));
+  for (const field of fields)
+    pieces.push(Buffer.from(`--${boundary}\r\n`), await formField(field), Buffer.from('\r\n'));
   const bytes = Buffer.concat([...pieces, Buffer.from(`--${boundary}--\r\n`)]);
   return { bytes, kind: 'form', type: `multipart/form-data; boundary=${boundary}` };
 }

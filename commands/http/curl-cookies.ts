@@ -17,7 +17,9 @@ async function cookiesFromFile(file: string, { hostname, pathname, protocol }: U
     const applies =
       (hostname === site || (subdomains?.toUpperCase() === 'TRUE' && hostname.endsWith(`.${site}`))) &&
       `${pathname}/`.startsWith(path.replace(/\/?$/, '/')) &&
-      (secure?.toUpperCase() !== 'TRUE' || protocol === 'https:' || /^(localhost|127\.0\.0\.1|\[::1\])$/.test(hostname)) &&
+      (secure?.toUpperCase() !== 'TRUE' ||
+        protocol === 'https:' ||
+        /^(localhost|127\.0\.0\.1|\[::1\])$/.test(hostname)) &&
       (!Number(expires) || Number(expires) * 1000 > Date.now());
     return applies ? `${name}=${value}` : [];
   });

@@ -116,7 +116,8 @@ export async function requestFromFlags(argument: string | undefined, flags: Curl
   const parsed = parseUrl(url);
   const body = await bodyFromFlags(flags.bodyParts ?? []);
   if (get && body?.kind === 'form') throw invalidFlag('-G cannot put -F fields in the query.', 'Use --data-urlencode.');
-  if (head && body && !get) throw invalidFlag('-I sends HEAD, which has no body.', 'Add -G to put the data in the query.');
+  if (head && body && !get)
+    throw invalidFlag('-I sends HEAD, which has no body.', 'Add -G to put the data in the query.');
   if (get && body?.bytes.length) {
     const base = url.replace(/#.*/s, '');
     url = `${base}${/[?&]$/.test(base) ? '' : base.includes('?') ? '&' : '?'}${body.bytes.toString()}`;

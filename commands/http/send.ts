@@ -27,7 +27,9 @@ export async function run({ args, options, terminal }: Invocation<[string | unde
   const report = output === '-' ? terminal.err : terminal.out;
   const masking = { showSecrets, redact };
   const printer =
-    format === 'text' ? openExchangePrinter(report, { ...masking, view, responseBody: output === undefined }) : undefined;
+    format === 'text'
+      ? openExchangePrinter(report, { ...masking, view, responseBody: output === undefined })
+      : undefined;
 
   // Ctrl-C on a reply that never ends still shows and saves what had come.
   const interrupt = new AbortController();

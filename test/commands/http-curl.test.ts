@@ -31,14 +31,31 @@ function comparable(request: string) {
 
 describe.skipIf(spawnSync('curl', ['--version']).status !== 0)('the server gets what curl sends', () => {
   test.each([
-    [['URL/p?q=\'a\'&f\\[x\\]=1#top', '-sSvi', '-A', 'me', '-e', 'http://r.test/', '-u', 'a:ż:c', '--compressed']],
+    [["URL/p?q='a'&f\\[x\\]=1#top", '-sSvi', '-A', 'me', '-e', 'http://r.test/', '-u', 'a:ż:c', '--compressed']],
     [['--url', 'URL', '-H', '@head.txt', '-H', 'Accept:', '-H', 'X-E;', '-b', 'a=1; b=2', '-A', '', '-XDELETE']],
     [['URL', '-d', '@lines.txt', '--data-raw', '@x\r\n', '--data-binary', '@bytes.bin', '-d', '@-', '-b', 'jar.txt']],
-    [['URL', ...['a b+ż*~', '=a=b', 'n=a&b', 'f@lines.txt', '@bytes.bin'].flatMap((text) => ['--data-urlencode', text])]],
+    [
+      [
+        'URL',
+        ...['a b+ż*~', '=a=b', 'n=a&b', 'f@lines.txt', '@bytes.bin'].flatMap((text) => ['--data-urlencode', text]),
+      ],
+    ],
     [['URL', '--json', '{"a":', '--json', '@-']],
     [['URL/?x=1', '-GI', '-d', 'a=1', '--data-urlencode', 'b=c d']],
     [['URL', '-F', 'a=1', '-F', 'f=@lines.txt', '-F', 'g=@bytes.bin;filename=x.png', '-F', 't=<lines.txt']],
-    [['URL', '-F', 'a"b="x;y";type=text/plain;charset=utf-8', '--form-string', 's=@a;b', '-F', 'i=@-', '-F', 'b=@bytes.bin']],
+    [
+      [
+        'URL',
+        '-F',
+        'a"b="x;y";type=text/plain;charset=utf-8',
+        '--form-string',
+        's=@a;b',
+        '-F',
+        'i=@-',
+        '-F',
+        'b=@bytes.bin',
+      ],
+    ],
     [['-sSL', 'URL/302', '-d', 'a=1', '-u', 'a:b', '-e', ';auto']],
     [['-L', 'URL/307', '-d', 'a=1']],
     [['-L', 'URL/303', '-X', 'PUT', '-d', 'a=1']],

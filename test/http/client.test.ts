@@ -62,7 +62,10 @@ describe('proxies', () => {
     const proxyEnv = { HTTPS_PROXY: `u:p@127.0.0.1:${proxy.port}` };
     const { findings, exchanges } = await send(server.url, { ca, proxyEnv, showSecrets: true });
     expect(findings).toEqual([]);
-    expect(exchanges.map((each) => wireOf(each, 'request'))).toEqual([proxy.peers[0]!.received, server.peers[0]!.received]);
+    expect(exchanges.map((each) => wireOf(each, 'request'))).toEqual([
+      proxy.peers[0]!.received,
+      server.peers[0]!.received,
+    ]);
     expect(proxy.peers[0]!.received).toContain(btoa('u:p'));
     expect(server.peers[0]!.received).not.toContain(btoa('u:p'));
     expect(exchanges[1]!.connection!.via).toBe(exchanges[0]!.connection!.id);
@@ -75,7 +78,9 @@ describe('proxies', () => {
     const [url, options] = [`${scheme}://name.test/`, { proxy: proxy.url, failOnStatus: true }];
     expect((await send(url, options)).findings).toMatchObject([{ code: 'proxy-failed', evidence: { status: 407 } }]);
     await proxy.close();
-    expect((await send(url, options)).findings).toMatchObject([{ message: expect.stringContaining('(the proxy) refused') }]);
+    expect((await send(url, options)).findings).toMatchObject([
+      { message: expect.stringContaining('(the proxy) refused') },
+    ]);
   });
 });
 
@@ -117,7 +122,9 @@ describe('names, time and TLS', () => {
       peer.write('HTTP/1.1 103 Hints\r\n\r\n');
       setTimeout(() => peer.write(SIZED), 1200);
     });
-    expect((await send(server.url)).exchanges).toMatchObject([{ interim: [{ status: 103 }], response: { status: 200 } }]);
+    expect((await send(server.url)).exchanges).toMatchObject([
+      { interim: [{ status: 103 }], response: { status: 200 } },
+    ]);
   });
 
   test('a client certificate is asked for by name, and sent when given', async () => {

@@ -2,7 +2,7 @@ import { count, list } from '../../findings/wording.ts';
 import { type Exchange, type Header, headersNamed } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
 import { isHttpUrl, loopOf, redirectOf } from '../location.ts';
-import { maskHeaderValue } from '../redaction/secrets.ts';
+import { secretNames } from '../redaction/names.ts';
 import { advice } from './advice.ts';
 
 export interface RedirectPolicy {
@@ -69,7 +69,7 @@ function endless(chain: readonly Exchange[], { limit }: RedirectPolicy): HttpFin
 
 function isSecret({ name }: Header): boolean {
   // Cookies rightly cross ports and subdomains, and a proxy's credentials never reach the server.
-  return !/^(cookie|proxy-authorization)$/i.test(name) && maskHeaderValue(name, 'x') !== 'x';
+  return !/^(cookie|proxy-authorization)$/i.test(name) && secretNames({}).header(name);
 }
 
 function credentials(before: Exchange, after: Exchange): HttpFinding[] {

@@ -142,9 +142,9 @@ export async function roundTrip(request: PreparedRequest, session: Session, redi
     const leg = { endpoint: gateway, known: { method: 'CONNECT', url: authority, ...via }, speaker: asking };
     tunnel = (await converse(leg, session)) ?? undefined;
     if (!tunnel) {
- await speaker.close();
- return;
-}
+      await speaker.close();
+      return;
+    }
   }
   const forHttp2 = session.options.http2 && !raw ? request : undefined;
   await converse({ endpoint: server, known, speaker, tunnel, forHttp2 }, session).catch((error: unknown) => {

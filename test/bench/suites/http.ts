@@ -1,0 +1,64 @@
+import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { devNull } from 'node:os';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { gzipSync } from 'node:zlib';
+import { FLOOR, ours, type Program, type Suite } from '../suite.ts';
+
+const MIB = 2 ** 20;
+// 200 MB, as a multiple of the 40 MiB or so that Node needs to start.
+const MEMORY_BOUND = 4.5;
+
+function peer(name: string, command: string[], prints?: RegExp): Program {
+  const found = spawnSync(command[0]!, ['--version']).status === 0;
+  return { name, command, prints, missing: found ? undefined : `install the ${name.toLowerCase()} package` };
+}
+
+export const comparisons: Suite = async function* () {
+  const block = Buffer.alloc(MIB, 'x');
+  // gzip members can be joined, so this inflates to 2 GiB.
+  const bomb = Buffer.concat(Array(128).fill(gzipSync(Buffer.alloc(16 * MIB, 'x'))));
+  const server = createServer(({ url }, reply) => {
+    if (url === '/bomb') reply.writeHead(200, { 'content-type': 'text/plain', 'content-encoding': 'gzip' }).end(bomb);
+    else if (url !== '/large') reply.writeHead(200, { 'content-type': 'application/json' }).end('{"name":"lamp"}');
+    else {
+      reply.writeHead(200, { 'content-length': 1024 * MIB });
+      pipeline(Readable.from(Array(1024).fill(block)), reply).catch(() => {});
+    }
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+
+  try {
+    const one = ours(['http', url], { name: 'devsonde', prints: /lamp/ });
+    const httpie = peer('HTTPie', ['http', '--ignore-stdin', '--verbose', url], /lamp/);
+    yield {
+      title: 'one loopback request',
+      programs: [one, httpie, peer('curl', ['curl', '-sv', url], /lamp/)],
+      runs: 11,
+      targets: [{ measure: 'time', of: one, to: httpie, atMost: 0.5 }],
+    };
+
+    for (const [title, path] of [
+      ['a download of 1 GiB', '/large'],
+      ['2 MiB that inflate to 2 GiB', '/bomb'],
+    ] as const) {
+      const saving = ['--compressed', '-o', devNull, url + path];
+      const programs = [
+        ours(['http', url + path], { name: 'devsonde', prints: /200 OK/ }),
+        ours(['http', ...saving], { name: 'devsonde -o', prints: /200 OK/ }),
+      ];
+      yield {
+        title,
+        programs: path === '/large' ? [...programs, peer('curl', ['curl', '-s', ...saving])] : programs,
+        runs: 1,
+        targets: programs.map((of) => ({ measure: 'memory', of, to: FLOOR, atMost: MEMORY_BOUND })),
+      };
+    }
+  } finally {
+    server.close();
+  }
+};
