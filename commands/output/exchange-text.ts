@@ -1,49 +1,88 @@
-import { count } from '../../src/findings/wording.ts';
-import { PHASES } from '../../src/http/capture/timings.ts';
-import { type Exchange, hostAndPort, messagesOf } from '../../src/http/exchange.ts';
-import { printable } from '../../src/text/printable.ts';
-import { messageLines } from './exchange-message.ts';
+// Puts the views together. Lines with `>` were sent, lines with `<` were received, and lines with `*` are devsonde's own.
+import { type Exchange, type Message, messagesOf } from '../../src/http/exchange.ts';
+import { bodyLines, bodySummary, type ReadBody, readBody } from './exchange-body.ts';
+import { bodyFaultLines, hexLines, wireLines } from './exchange-bytes.ts';
+import { connectionLines, noteLines } from './exchange-connection.ts';
+import { exchangeLine } from './exchange-line.ts';
+import { headLines, trailerLines } from './exchange-message.ts';
+import { timingLines } from './exchange-timing.ts';
+import type { View } from './exchange-views.ts';
 import type { Style } from './style.ts';
 
-function openingNotes({ method, url, connection, fidelity, request }: Exchange): string[] {
-  const { remote, tls } = connection ?? {};
-  const notes = [`${method} ${url}`.trim()];
-  if (remote)
-    notes.push(
-      `Connected to ${hostAndPort(remote.address, remote.port)}${tls ? `, ${tls.version}, ${tls.cipher}` : ''}`,
-    );
-  if (fidelity === 'decoded') notes.push('Decoded: these are not the bytes on the wire.');
-  if (!request) notes.push('Nothing was sent.');
-  return notes;
+export interface Layout {
+  view: View;
+  style: Style;
+  width: number;
+  /** False leaves out the reply's body. */
+  responseBody: boolean;
 }
 
-function closingNotes(exchange: Exchange): string[] {
-  const { response, timings, failure, rejection } = exchange;
+/** Lines that stand together, with an empty line between one block and the next. */
+type Blocks = string[][];
+
+export function joinBlocks(blocks: Blocks): string {
+  return blocks
+    .filter((lines) => lines.length > 0)
+    .map((lines) => `${lines.join('\n')}\n`)
+    .join('\n');
+}
+
+function openingLines(exchange: Exchange, { style, width }: Layout): string[] {
+  const { method, url, fidelity, request, redirectedFrom, source } = exchange;
   const notes: string[] = [];
+  if (fidelity === 'decoded') {
+    notes.push(`Decoded${source === 'har' ? ' from a HAR file' : ''}: these are not the bytes on the wire.`);
+  }
+  if (!request) notes.push('Nothing was sent.');
+  const title = `${redirectedFrom === undefined ? '' : 'Redirected: '}${method} ${url}`.trim();
+  return [
+    ...noteLines(title, style.bold, Number.POSITIVE_INFINITY),
+    ...connectionLines(exchange, style, width),
+    ...notes.flatMap((note) => noteLines(note, style.dim, width)),
+  ];
+}
+
+export function afterBodyBlocks(message: Message, { style, width }: Layout): Blocks {
+  return [trailerLines(message, style), bodyFaultLines(message, style, width)];
+}
+
+function messageBlocks(message: Message, layout: Layout, read: ReadBody | undefined): Blocks {
+  const { view, style, width } = layout;
+  if (read && message.wire && view === 'wire') return [wireLines(message, style, width)];
+  if (read && message.wire && view === 'hex') return [hexLines(message, style, width)];
+  let body: string[] = [];
+  if (read && view !== 'head') body = view === 'hex' ? hexLines(message, style, width) : bodyLines(message, style, read);
+  return [headLines(message, style), body, ...afterBodyBlocks(message, layout)];
+}
+
+/** Everything up to the summary, and the sizes that the summary gives. */
+export function exchangeBlocks(exchange: Exchange, layout: Layout): { blocks: Blocks; sizes: string[] } {
+  const blocks = [openingLines(exchange, layout)];
+  const sizes: string[] = [];
+  for (const message of messagesOf(exchange)) {
+    const read = readBody(message);
+    const final = message === exchange.response;
+    blocks.push(...messageBlocks(message, layout, final && !layout.responseBody ? undefined : read));
+    if (final || message.body.size > 0) sizes.push(`${final ? 'Received' : 'Sent'} ${bodySummary(message, read)}`);
+  }
+  return { blocks, sizes };
+}
+
+export function closingLines(exchange: Exchange, sizes: readonly string[], { style, width }: Layout): string[] {
+  const { failure, rejection, tunnel } = exchange;
+  const notes = [...sizes];
+  if (tunnel) notes.push('The connection stopped being HTTP here, and the rest is not shown.');
   if (failure?.kind === 'aborted') notes.push('Stopped before the end of a reply was seen.');
   if (rejection !== undefined) notes.push(`undici refuses this reply: ${rejection}`);
-  if (messagesOf(exchange).some(({ headers }) => headers.some(({ masked }) => masked))) {
-    notes.push('Secrets are masked with *. --show-secrets shows them.');
-  }
-  if (response && timings.total !== undefined) {
-    const phases = PHASES.flatMap((phase) =>
-      timings[phase] === undefined ? [] : `${phase} ${Math.round(timings[phase])}`,
-    );
-    notes.push(`${count(response.body.size, 'body byte')} in ${Math.round(timings.total)} ms (${phases.join(', ')})`);
-  }
-  return notes;
+  const masked = messagesOf(exchange).some(({ headers, body }) => body.masked || headers.some((field) => field.masked));
+  if (masked) notes.push('Secrets are masked with *. --show-secrets shows them.');
+  return [...notes.flatMap((note) => noteLines(note, style.dim, width)), ...timingLines(exchange, style, width)];
 }
 
-/** Lines with `>` were sent, lines with `<` were received, and lines with `*` are devsonde's own. */
-export function renderExchange(exchange: Exchange, style: Style): string {
-  const noted = (notes: string[]): string[] => notes.map((note) => style.dim(`* ${printable(note)}`));
-  const blocks = [
-    noted(openingNotes(exchange)),
-    ...messagesOf(exchange).map((message) => messageLines(message, style)),
-    noted(closingNotes(exchange)),
-  ];
-  return `${blocks
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join('\n').replace(/^\n/, ''))
-    .join('\n\n')}\n`;
+/** Takes a masked exchange. */
+export function renderExchange(exchange: Exchange, style: Style, choices: Partial<Layout> = {}): string {
+  const layout: Layout = { view: 'full', width: 100, responseBody: true, ...choices, style };
+  if (layout.view === 'line') return `${exchangeLine(exchange, style)}\n`;
+  const { blocks, sizes } = exchangeBlocks(exchange, layout);
+  return joinBlocks([...blocks, closingLines(exchange, sizes, layout)]);
 }

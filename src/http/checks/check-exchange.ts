@@ -1,14 +1,30 @@
 import { sortFindings } from '../../findings/severity.ts';
-import type { Exchange } from '../exchange.ts';
+import { decodeContent } from '../content/decode-content.ts';
+import { type Exchange, headersNamed, messagesOf } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
 import { bodyTruncated } from './body-truncated.ts';
+import { charsetMismatch } from './charset-mismatch.ts';
 import { connectFailed } from './connect-failed.ts';
 import { connectionReset } from './connection-reset.ts';
+import { contentEncodingFailed } from './content-encoding-failed.ts';
+import { cookieRejected } from './cookie-rejected.ts';
 import { framingAmbiguous } from './framing-ambiguous.ts';
 import { malformedMessage } from './malformed-message.ts';
 import { proxyFailed } from './proxy-failed.ts';
+import { notCaptured } from './not-captured.ts';
 import { timedOut } from './timed-out.ts';
 import { tlsFailed } from './tls-failed.ts';
+
+function contentFindings(exchange: Exchange): HttpFinding[] {
+  return messagesOf(exchange).flatMap((message) => {
+    const { body, headers, wire } = message;
+    // A range is a slice of the encoded bytes, and after lost framing the body is mixed with other bytes.
+    const partial = headersNamed(headers, 'content-range').length > 0 || ('status' in message && message.status === 206);
+    if (body.bytes.length === 0 || partial || wire?.framing === 'unknown') return [];
+    const content = decodeContent(message);
+    return [...contentEncodingFailed(exchange, message, content), ...charsetMismatch(exchange, message, content)];
+  });
+}
 
 const CHECKS: readonly ((exchange: Exchange) => HttpFinding[])[] = [
   connectFailed,
@@ -19,6 +35,9 @@ const CHECKS: readonly ((exchange: Exchange) => HttpFinding[])[] = [
   malformedMessage,
   framingAmbiguous,
   bodyTruncated,
+  contentFindings,
+  cookieRejected,
+  notCaptured,
 ];
 
 /** Takes an exchange that has ended, before it is redacted. */

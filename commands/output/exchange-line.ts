@@ -1,0 +1,25 @@
+import type { Exchange, Failure } from '../../src/http/exchange.ts';
+import { printable } from '../../src/text/printable.ts';
+import { statusColour } from './exchange-message.ts';
+import { durationText, sizeText } from './exchange-units.ts';
+import type { Style } from './style.ts';
+
+function failureText(failure: Failure): string {
+  if (failure.kind === 'error') return printable(failure.code);
+  return { timeout: 'timed out', closed: 'closed early', aborted: 'stopped' }[failure.kind];
+}
+
+/** Reads no header and no body: only `url` needs to be masked. */
+export function exchangeLine({ id, method, url, response, timings, failure }: Exchange, style: Style): string {
+  const status = response?.status ?? 0;
+  const time = timings.total === undefined ? '' : durationText(timings.total);
+  const size = response ? sizeText(response.body.size) : '';
+  const columns = [
+    style.dim(`#${id}`.padEnd(4)),
+    statusColour(status, style)(status === 0 ? '---' : String(status)),
+    style.dim(`${time.padStart(8)} ${size.padStart(9)} `),
+    style.bold(printable(method || '?').padEnd(6)),
+    printable(url),
+  ];
+  return columns.join(' ') + (failure ? `  ${style.red(failureText(failure))}` : '');
+}
