@@ -1,5 +1,5 @@
 import { count } from '../../src/findings/wording.ts';
-import { type Content, decodeContent } from '../../src/http/content/decode-content.ts';
+import { type Content, DECODE_LIMIT, decodeContent } from '../../src/http/content/decode-content.ts';
 import { formatOf, isJsonType, mediaTypeOf } from '../../src/http/content/media-type.ts';
 import { type BodyText, type CharsetChoice, readText, TEXT_LIMIT } from '../../src/http/content/text.ts';
 import type { Message } from '../../src/http/exchange.ts';
@@ -37,12 +37,17 @@ function binaryLine({ headers }: Message, { bytes, cut }: Content, style: Style)
   return style.dim(`[binary: ${size}${kind && ` of ${printable(kind)}`}; --view hex shows the bytes]`);
 }
 
-export function missingBodyLines({ body }: Message, style: Style): string[] {
+export function missingBodyLines({ body, wire, complete }: Message, style: Style): string[] {
+  if (wire?.bodyWithheld && complete && !body.masked) {
+    const what = body.bytes.length === 0 ? 'the body' : 'the rest';
+    const why = body.bytes.length === DECODE_LIMIT ? 'is past the decoding limit of 8 MiB' : 'could not be decoded';
+    return [style.yellow(`[${what} ${why}, so it was not checked for secrets; --show-secrets keeps its bytes]`)];
+  }
   if (body.bytes.length === 0 && body.size > 0) return [style.yellow('[the body was not captured]')];
   return !body.decoded && body.bytes.length < body.size ? [captureLimitLine(body.bytes.length, body.size, style)] : [];
 }
 
-export function undecodableLine(coding: string, why: string, style: Style): string {
+function undecodableLine(coding: string, why: string, style: Style): string {
   return style.red(`[${printable(`cannot decode ${coding}: ${why}`)}]`);
 }
 
@@ -66,12 +71,12 @@ export function charsetText({ label, source }: CharsetChoice): string {
 }
 
 /** Such as `312 body bytes as gzip, 1204 decoded; utf-8 (from the header)`. */
-export function bodySummary({ body }: Message, { content, text }: ReadBody): string {
+export function bodySummary({ body, wire }: Message, { content, text }: ReadBody): string {
   const { bytes, codings, cut, failure } = content;
   let summary = count(body.size, 'body byte');
   if (codings.length > 0 && body.size > 0) {
     summary += ` as ${codings.join(' then ')}`;
-    const bound = cut === 'limit' ? 'over ' : cut ? 'at least ' : '';
+    const bound = cut === 'limit' ? 'over ' : cut || (wire?.bodyWithheld && !body.masked) ? 'at least ' : '';
     if (!failure && bytes.length > 0) summary += `, ${bound}${bytes.length} decoded`;
   }
   return text && bytes.length > 0 ? `${summary}; ${charsetText(text)}` : summary;

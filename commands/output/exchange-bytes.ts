@@ -72,7 +72,9 @@ function omissions({ bytes, size, bodyWithheld }: Wire, shown: number, style: St
     lines.push(style.yellow(`[only the first ${shown / 1024} KiB is shown; --format json has more]`));
   }
   if (bodyWithheld) {
-    lines.push(style.yellow('[body left out: a secret cannot be masked in these bytes; --show-secrets shows them]'));
+    lines.push(
+      style.yellow('[body left out: secrets cannot be masked in compressed bytes; --show-secrets shows them]'),
+    );
   } else if (bytes.length < size) lines.push(captureLimitLine(bytes.length, size, style));
   return lines;
 }

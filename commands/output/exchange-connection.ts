@@ -23,7 +23,12 @@ function validity({ validFrom, validTo }: Certificate, at: number): string {
 }
 
 /** The version, ALPN and the server's certificate. With `wholeChain`, every certificate, name and fingerprint. */
-export function tlsLines({ connection, startedAt }: Exchange, style: Style, width: number, wholeChain = false): string[] {
+export function tlsLines(
+  { connection, startedAt }: Exchange,
+  style: Style,
+  width: number,
+  wholeChain = false,
+): string[] {
   if (!connection?.tls) return [];
   const { version, cipher, alpn, chain, verifyError } = connection.tls;
   const notes = [[version, cipher, alpn ? `ALPN ${alpn}` : 'no ALPN'].filter(Boolean).join(', ')];

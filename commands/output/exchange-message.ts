@@ -21,7 +21,12 @@ function showBytes(latin1: string): string {
 }
 
 /** The head's own bytes, with a line of carets under each fault. */
-function wireHead({ bytes, headSize, faults }: Wire, mark: string, first: (text: string) => string, style: Style): string[] {
+function wireHead(
+  { bytes, headSize, faults }: Wire,
+  mark: string,
+  first: (text: string) => string,
+  style: Style,
+): string[] {
   const lines: string[] = [];
   for (const { 0: raw, index: at } of bytes.toString('latin1', 0, headSize).matchAll(/[^\n]*\n|[^\n]+/g)) {
     const line = raw.replace(/\r?\n$/, '');

@@ -1,6 +1,24 @@
+import { count } from '../../src/findings/wording.ts';
 import type { Observer } from '../../src/http/capture/events.ts';
-import { redact } from '../../src/http/redaction/redact.ts';
-import { renderExchange } from './exchange-text.ts';
+import { codingsOf } from '../../src/http/content/codings.ts';
+import { isJsonType, isStreamType, isTextType, mediaTypeOf } from '../../src/http/content/media-type.ts';
+import { TEXT_LIMIT } from '../../src/http/content/text.ts';
+import { type Exchange, type HttpResponse, headersNamed } from '../../src/http/exchange.ts';
+import { redactExchange } from '../../src/http/redaction/redact.ts';
+import { NO_BYTES } from '../../src/http/wire/recording.ts';
+import { printable } from '../../src/text/printable.ts';
+import { charsetText, missingBodyLines } from './exchange-body.ts';
+import { exchangeLine } from './exchange-line.ts';
+import { type BodyStream, openBodyStream } from './exchange-stream.ts';
+import { isJson } from './exchange-syntax.ts';
+import {
+  afterBodyBlocks,
+  closingLines,
+  exchangeBlocks,
+  joinBlocks,
+  type Layout,
+  renderExchange,
+} from './exchange-text.ts';
 import type { View } from './exchange-views.ts';
 import type { Channel } from './terminal.ts';
 
@@ -16,14 +34,161 @@ export interface PrinterOptions {
 
 export type ExchangePrinter = Required<Pick<Observer, 'onHead' | 'onBody' | 'onExchange'>>;
 
+/** A reply that is, or may turn out to be, a stream. */
+interface Watch {
+  body: BodyStream;
+  /** Text that is kept back until the reply proves to be a stream. */
+  held: string;
+  overdue: boolean;
+  timer?: NodeJS.Timeout;
+  /** The summary of the request. Set once the heads have been printed. */
+  sizes?: string[];
+}
+
+/** Text of no declared length that is still arriving after this long is a stream. */
+const PATIENCE_MS = 300;
+/** A slow download looks like a stream, and must not fill the terminal without end. */
+const UNDECLARED_STREAM_LIMIT = 16 * 1024 * 1024;
+
+function headOnly({ wire: _, ...response }: HttpResponse): HttpResponse {
+  return { ...response, trailers: [], body: { bytes: NO_BYTES, size: 0 } };
+}
+
+function streamSummary({ headers, body }: HttpResponse, { charset, decodedSize, stopped }: BodyStream): string {
+  const codings = codingsOf(headers).join(' then ');
+  const decoded = decodedSize > 0 ? `, ${stopped ? 'at least ' : ''}${decodedSize} decoded` : '';
+  const size = count(body.size, 'body byte') + (codings && ` as ${codings}${decoded}`);
+  return `Received ${size}${charset ? `; ${charsetText(charset)}` : ''}`;
+}
+
 /** Takes unmasked exchanges. `onExchange` alone is enough; with the other two, streams appear as they arrive. */
 export function openExchangePrinter(channel: Channel, options: PrinterOptions = {}): ExchangePrinter {
+  const { style, columns: width } = channel;
+  const { view = 'full', responseBody = true, live = true } = options;
+  const layout: Layout = { view, style, width, responseBody };
+  const showsStreams = live && responseBody && (view === 'full' || view === 'head');
+  const watches = new Map<number, Watch>();
+  let lastId: number | undefined;
+  let tail = '\n\n';
+
+  function write(text: string): void {
+    if (text === '') return;
+    channel.write(text);
+    tail = (tail + text.slice(-2)).slice(-2);
+  }
+
+  function endBlock(): void {
+    write(tail === '\n\n' ? '' : tail.endsWith('\n') ? '\n' : '\n\n');
+  }
+
+  function begin({ id }: Exchange, text: string): void {
+    endBlock();
+    write(text);
+    lastId = id;
+  }
+
+  function resume(exchange: Exchange): void {
+    if (lastId === exchange.id) return;
+    begin(
+      exchange,
+      `${style.bold(`* Continued: ${printable(exchange.method)} ${printable(maskedUrl(exchange))}`)}\n\n`,
+    );
+  }
+
+  function maskedUrl({ id, source, fidelity, method, url, startedAt, timings }: Exchange): string {
+    return redactExchange({ id, source, fidelity, method, url, startedAt, timings, interim: [] }, options).url;
+  }
+
+  function show(exchange: Exchange, text: string): void {
+    if (text === '' || view === 'head') return;
+    resume(exchange);
+    write(text.replace(/(?<=\n)(?:data|event|id|retry)(?=:)|^data(?=:)/g, style.blue));
+  }
+
+  function goLive(exchange: Exchange, watch: Watch): void {
+    const masked = redactExchange({ ...exchange, response: headOnly(exchange.response!) }, options);
+    const { blocks, sizes } = exchangeBlocks(masked, layout);
+    watch.sizes = sizes.slice(0, -1);
+    begin(exchange, `${joinBlocks(blocks)}\n`);
+    show(exchange, watch.held);
+    watch.held = '';
+  }
+
+  function reconsider(exchange: Exchange, watch: Watch): void {
+    const { essence } = mediaTypeOf(exchange.response!.headers);
+    if (!watch.overdue || watch.held === '' || exchange.request?.complete === false) return;
+    // One slow JSON document is worth waiting for, to indent it. A line that is a whole document begins a series.
+    if (!isJsonType(essence) || isJson(/^.*\n/.exec(watch.held.replace('\r', ''))?.[0] ?? '')) goLive(exchange, watch);
+  }
+
+  function forget(id: number): void {
+    clearTimeout(watches.get(id)?.timer);
+    watches.delete(id);
+  }
+
+  function finishStream(exchange: Exchange, { body, sizes = [] }: Watch): void {
+    show(exchange, body.end());
+    const masked = redactExchange(exchange, options);
+    const response = masked.response!;
+    const notes = body.stopped ? [style.yellow(`[the rest is not shown: ${printable(body.stopped)}]`)] : [];
+    resume(exchange);
+    endBlock();
+    write(
+      joinBlocks([
+        // These lines give sizes only, and masking may have changed those.
+        view === 'head' ? [] : [...notes, ...missingBodyLines(exchange.response!, style)],
+        ...afterBodyBlocks(response, layout),
+        closingLines(masked, [...sizes, streamSummary(response, body)], layout),
+      ]),
+    );
+  }
+
   return {
-    onHead() {},
-    onBody() {},
+    onHead(exchange, side) {
+      const { response } = exchange;
+      if (!showsStreams || side !== 'response' || !response || response.status < 200) return;
+      // Faults are pointed at in the wire bytes, which are there only at the end.
+      if (response.wire && (response.wire.faults.length > 0 || response.wire.framing === 'none')) return;
+      const { essence } = mediaTypeOf(response.headers);
+      const declared = isStreamType(essence);
+      const sized = headersNamed(response.headers, 'content-length').length > 0;
+      if (!declared && (sized || !(essence === '' || isTextType(essence)))) return;
+
+      const watch: Watch = { body: openBodyStream(response.headers, options), held: '', overdue: declared };
+      watches.set(exchange.id, watch);
+      if (declared && exchange.request?.complete !== false) return goLive(exchange, watch);
+      watch.timer = setTimeout(() => {
+        watch.overdue = true;
+        if (!watch.sizes) reconsider(exchange, watch);
+      }, PATIENCE_MS).unref();
+    },
+
+    onBody(exchange, side, bytes) {
+      const watch = side === 'response' ? watches.get(exchange.id) : undefined;
+      if (!watch) return;
+      const { body } = watch;
+      const text = body.push(bytes);
+      if (watch.sizes) {
+        show(exchange, text);
+        if (
+          body.decodedSize > UNDECLARED_STREAM_LIMIT &&
+          !isStreamType(mediaTypeOf(exchange.response!.headers).essence)
+        ) {
+          body.stopped ??= 'it is over 16 MiB, and -o saves all of it';
+        }
+      } else if (body.stopped || body.decodedSize > TEXT_LIMIT) forget(exchange.id);
+      else {
+        watch.held += text;
+        reconsider(exchange, watch);
+      }
+    },
+
     onExchange(exchange) {
-      const { exchanges } = redact({ findings: [], exchanges: [exchange] }, options);
-      channel.write(renderExchange(exchanges[0]!, channel.style));
+      if (view === 'line') return channel.write(`${exchangeLine({ ...exchange, url: maskedUrl(exchange) }, style)}\n`);
+      const watch = watches.get(exchange.id);
+      forget(exchange.id);
+      if (watch?.sizes) finishStream(exchange, watch);
+      else begin(exchange, renderExchange(redactExchange(exchange, options), style, layout));
     },
   };
 }

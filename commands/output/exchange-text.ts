@@ -51,7 +51,8 @@ function messageBlocks(message: Message, layout: Layout, read: ReadBody | undefi
   if (read && message.wire && view === 'wire') return [wireLines(message, style, width)];
   if (read && message.wire && view === 'hex') return [hexLines(message, style, width)];
   let body: string[] = [];
-  if (read && view !== 'head') body = view === 'hex' ? hexLines(message, style, width) : bodyLines(message, style, read);
+  if (read && view !== 'head')
+    body = view === 'hex' ? hexLines(message, style, width) : bodyLines(message, style, read);
   return [headLines(message, style), body, ...afterBodyBlocks(message, layout)];
 }
 

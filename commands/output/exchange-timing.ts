@@ -18,7 +18,8 @@ export function timingLines({ timings, failure }: Exchange, style: Style, width:
   const total = Math.max(timings.total ?? 0, finished);
   if (total === 0) return [];
   const room = Math.max(8, Math.min(48, width - 36));
-  const row = (label: string, ms: number): string => `${style.dim('*')} ${label.padEnd(8)} ${durationText(ms).padStart(8)}`;
+  const row = (label: string, ms: number): string =>
+    `${style.dim('*')} ${label.padEnd(8)} ${durationText(ms).padStart(8)}`;
   let elapsed = 0;
   const lines = PHASES.flatMap((phase) => {
     const failed = failure?.phase === phase;

@@ -63,7 +63,7 @@ function mismatchOf(message: Message, content: Content): Mismatch | undefined {
   // Only JSON has a charset without declaring one.
   const mayDeclare = type.charset !== undefined || isJsonType(type.essence) || /html$|xml$/.test(type.essence);
   const read = mayDeclare ? readText(message, content) : undefined;
-  if (!read || read.source === 'guess' || read.source === 'HAR file') return undefined;
+  if (!read || read.source === 'guess' || read.source === 'recording') return undefined;
   if (read.source === 'BOM' && type.charset !== undefined) {
     const named = webCharset(type.charset);
     if (named && !read.charset.name.startsWith(named.name)) {
@@ -73,7 +73,10 @@ function mismatchOf(message: Message, content: Content): Mismatch | undefined {
   return findMismatch(bytes, read, content.cut !== undefined || bytes.length < content.bytes.length);
 }
 
-export function charsetMismatch({ id, url }: Exchange, message: Message, content: Content): HttpFinding[] {
+export function charsetMismatch(exchange: Exchange, message: Message, content: Content): HttpFinding[] {
+  const { id, url } = exchange;
+  // A browser writes text into a HAR file as characters, so its bytes say nothing about those that were sent.
+  if (exchange.source === 'har' && !message.wire && isUtf8(content.bytes)) return [];
   const mismatch = mismatchOf(message, content);
   if (!mismatch) return [];
   const { declared, source, likely, offset } = mismatch;

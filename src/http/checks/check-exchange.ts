@@ -19,7 +19,8 @@ function contentFindings(exchange: Exchange): HttpFinding[] {
   return messagesOf(exchange).flatMap((message) => {
     const { body, headers, wire } = message;
     // A range is a slice of the encoded bytes, and after lost framing the body is mixed with other bytes.
-    const partial = headersNamed(headers, 'content-range').length > 0 || ('status' in message && message.status === 206);
+    const partial =
+      headersNamed(headers, 'content-range').length > 0 || ('status' in message && message.status === 206);
     if (body.bytes.length === 0 || partial || wire?.framing === 'unknown') return [];
     const content = decodeContent(message);
     return [...contentEncodingFailed(exchange, message, content), ...charsetMismatch(exchange, message, content)];

@@ -7,7 +7,7 @@ import type { Message } from '../exchange.ts';
 import type { Content } from './decode-content.ts';
 import { formatOf, isJsonType, isTextType, type MediaType, mediaTypeOf } from './media-type.ts';
 
-export type CharsetSource = 'BOM' | 'header' | 'meta tag' | 'XML declaration' | 'default' | 'guess' | 'HAR file';
+export type CharsetSource = 'BOM' | 'header' | 'meta tag' | 'XML declaration' | 'default' | 'guess' | 'recording';
 
 export interface CharsetChoice {
   /** As the source spells it, in lower case. */
@@ -106,9 +106,11 @@ export function readText(
   if (formatOf(bytes)) return undefined;
   const cut = content.cut !== undefined || content.failure !== undefined || bytes.length < content.bytes.length;
   const type = mediaTypeOf(headers);
+  let declared = declaredCharset(bytes, type);
   // A browser's HAR holds characters, whatever charset they came in.
-  const transcoded = !wire && body.decoded && isUtf8(content.bytes);
-  const declared = transcoded ? choice('utf-8', 'HAR file') : declaredCharset(bytes, type);
+  if (!wire && body.decoded && declared && declared.charset.form !== 'utf-8' && isUtf8(content.bytes)) {
+    declared = choice('utf-8', 'recording');
+  }
   if (declared?.charset.asciiCompatible !== false && bytes.includes(0)) return undefined;
 
   const read = decodeAs(bytes, declared ?? DEFAULT_CHARSET, cut);

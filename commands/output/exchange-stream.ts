@@ -1,0 +1,84 @@
+// Turns a reply's body into masked, printable text while it arrives.
+import { CodingError, codingsOf, type Decompressor } from '../../src/http/content/codings.ts';
+import { DECODE_LIMIT } from '../../src/http/content/decode-content.ts';
+import { decompressorsFor } from '../../src/http/content/decompressor.ts';
+import { mediaTypeOf } from '../../src/http/content/media-type.ts';
+import { type CharsetChoice, DEFAULT_CHARSET, declaredCharset } from '../../src/http/content/text.ts';
+import { type Header, headersNamed } from '../../src/http/exchange.ts';
+import { createTextMasker, type RedactOptions } from '../../src/http/redaction/redact.ts';
+import { createDecoder } from '../../src/text/charsets/decoder.ts';
+import { printableBlock } from '../../src/text/printable.ts';
+
+export interface BodyStream {
+  push(bytes: Buffer): string;
+  end(): string;
+  /** Absent until there is content. */
+  charset?: CharsetChoice;
+  decodedSize: number;
+  /** Why the rest is not shown. */
+  stopped?: string;
+}
+
+export function openBodyStream(headers: readonly Header[], options: RedactOptions): BodyStream {
+  const masker = createTextMasker(headersNamed(headers, 'content-type').at(-1)?.value, options);
+  let stages: Decompressor[] | undefined;
+  let decoder: ReturnType<typeof createDecoder> | undefined;
+  let text = '';
+  let carriageReturn = '';
+  let room = 0;
+
+  function read(bytes: Buffer): void {
+    stream.charset ??= declaredCharset(bytes, mediaTypeOf(headers)) ?? DEFAULT_CHARSET;
+    decoder ??= createDecoder(stream.charset.charset, {
+      text: (piece) => (text += piece),
+      invalid: () => (text += '\ufffd'),
+    });
+    stream.decodedSize += bytes.length;
+    decoder.write(bytes);
+  }
+
+  function pass(bytes: Buffer, depth: number): void {
+    const stage = stages?.[depth];
+    if (!stage) return read(bytes);
+    for (const piece of stage.feed(bytes, false)) {
+      room -= piece.length;
+      if (room < 0) stream.stopped = 'one piece of it inflates to over 8 MiB';
+      if (stream.stopped) return;
+      pass(piece, depth + 1);
+    }
+  }
+
+  function take(last: boolean): string {
+    // The masker cannot read UTF-16 that was taken for UTF-8.
+    if (text.includes('\0')) {
+      stream.stopped = 'it is binary';
+      text = text.slice(0, text.indexOf('\0'));
+    }
+    const masked = carriageReturn + masker.push(text) + (last ? masker.end() : '');
+    text = '';
+    // It may be the first half of a line break.
+    carriageReturn = !last && masked.endsWith('\r') ? '\r' : '';
+    return printableBlock(masked.slice(0, masked.length - carriageReturn.length));
+  }
+
+  const stream: BodyStream = {
+    decodedSize: 0,
+    push(bytes) {
+      if (stream.stopped) return '';
+      room = DECODE_LIMIT;
+      try {
+        stages ??= decompressorsFor(codingsOf(headers));
+        pass(bytes, 0);
+      } catch (error) {
+        if (!(error instanceof CodingError)) throw error;
+        stream.stopped = `cannot decode ${error.coding}: ${error.message}`;
+      }
+      return take(false);
+    },
+    end() {
+      if (!stream.stopped) decoder?.end();
+      return take(true);
+    },
+  };
+  return stream;
+}
