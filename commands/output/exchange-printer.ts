@@ -50,8 +50,8 @@ const PATIENCE_MS = 300;
 /** A slow download looks like a stream, and must not fill the terminal without end. */
 const UNDECLARED_STREAM_LIMIT = 16 * 1024 * 1024;
 
-function headOnly({ wire: _, ...response }: HttpResponse): HttpResponse {
-  return { ...response, trailers: [], body: { bytes: NO_BYTES, size: 0 } };
+function headOnly({ version, status, reason, headers }: HttpResponse): HttpResponse {
+  return { version, status, reason, headers, trailers: [], body: { bytes: NO_BYTES, size: 0 }, complete: false };
 }
 
 function streamSummary({ headers, body }: HttpResponse, { charset, decodedSize, stopped }: BodyStream): string {

@@ -25,7 +25,7 @@ export function timingLines({ timings, failure }: Exchange, style: Style, width:
     const failed = failure?.phase === phase;
     const ms = timings[phase] ?? (failed ? total - finished : undefined);
     if (ms === undefined) return [];
-    const from = Math.min(room - 1, Math.round((elapsed / total) * room));
+    const from = Math.round((elapsed / total) * room);
     elapsed += ms;
     const cells = Math.round((elapsed / total) * room) - from;
     const [label, colour] = ROWS[phase];

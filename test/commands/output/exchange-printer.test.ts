@@ -22,7 +22,7 @@ function watch(options: PrinterOptions = {}, captureLimit?: number) {
   const channel = { style, columns: 100, write: (text: string) => void (seen.text += text) } as Channel;
   const assembler = createAssembler({ ...openExchangePrinter(channel, options), captureLimit });
   let at = 0;
-  const report = (change: ConnectionChange) => assembler({ ...change, connection: '1', at: (at += 10) });
+  const report = (change: ConnectionChange) => assembler.push({ ...change, connection: '1', at: (at += 10) });
   report({ type: 'opened', host: 'app.test', port: 80, secure: false });
   report({ type: 'connected' });
   report({ type: 'sent', bytes: Buffer.from('GET /?token=SECRET HTTP/1.1\r\nHost: app.test\r\n\r\n') });
