@@ -74,7 +74,10 @@ export function charsetText({ label, source }: CharsetChoice): string {
 export function bodySummary({ body, wire }: Message, { content, text }: ReadBody): string {
   const { bytes, codings, cut, failure } = content;
   let summary = count(body.size, 'body byte');
-  if (codings.length > 0 && body.size > 0) {
+  // A browser's HAR gives only the size after decoding.
+  const sizeIsDecoded = !wire && body.decoded && (bytes.length === body.size || bytes.length === 0);
+  if (codings.length > 0 && sizeIsDecoded) summary += `, decoded from ${codings.join(' then ')}`;
+  else if (codings.length > 0 && body.size > 0) {
     summary += ` as ${codings.join(' then ')}`;
     const bound = cut === 'limit' ? 'over ' : cut || (wire?.bodyWithheld && !body.masked) ? 'at least ' : '';
     if (!failure && bytes.length > 0) summary += `, ${bound}${bytes.length} decoded`;
