@@ -17,6 +17,7 @@ import { invalidFlag } from './curl-input.ts';
 export interface Download {
   onHead(exchange: Exchange): void;
   onBody(exchange: Exchange, bytes: Buffer): Promise<unknown> | undefined;
+  clearProgress(): void;
   /** Resolves to false when a body was due and could not be saved. */
   finish(): Promise<boolean>;
   discard(): void;
@@ -65,9 +66,7 @@ export function openDownload(
     await pipeline([source, ...contentDecoder(compressed ? codingsOf(headers) : []), sink], { signal });
   }
 
-  function note(text: string): void {
-    err.write(`${isLive ? '\r\u001b[K' : ''}${printable(text)}\n`);
-  }
+  const note = (text: string): void => err.write(`${printable(text)}\n`);
 
   return {
     onHead(exchange) {
@@ -100,6 +99,9 @@ export function openDownload(
         source.on('drain', resume).on('close', resume);
       });
       return drained;
+    },
+    clearProgress() {
+      if (isLive && saving && shownAt > saving.began) err.write('\u001b[K');
     },
     async finish() {
       source.end();

@@ -56,6 +56,7 @@ export async function run({ args, options, terminal }: Invocation<[string | unde
         return side === 'response' ? download?.onBody(exchange, bytes) : undefined;
       },
       onExchange(exchange) {
+        download?.clearProgress();
         printer?.onExchange(exchange);
         har?.add(exchange);
       },

@@ -26,6 +26,9 @@ export function connectionReset(exchange: Exchange): HttpFinding[] {
   if (idleMs !== undefined) fixes.push(advice("Make the client's keep-alive time shorter than the server's."));
   else if (silent && connection?.secure === false)
     fixes.push(otherScheme(exchange, 'A port that expects TLS also does this.'));
+  if (code === 'ERR_HTTP2_ERROR') {
+    fixes.unshift(advice('The server may not speak HTTP/2 on this port. Try HTTP/1.1.'));
+  }
   return [
     {
       code: 'connection-reset',
