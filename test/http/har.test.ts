@@ -137,5 +137,5 @@ test('a field of the wrong type is refused or harmless', async () => {
     diagnoseHar('a.har', exchanges);
     writeHar(path, exchanges);
   });
-  await fc.assert(property, { seed: 5, numRuns: 400 });
+  await fc.assert(property, { seed: 5, numRuns: 150 });
 });

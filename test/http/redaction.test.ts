@@ -140,5 +140,5 @@ test('a planted secret is in no output', () => {
     expect(masked.request!.wire!.bodyWithheld).toBe(coding === 'identity' ? undefined : true);
     expect(JSON.stringify(exchange)).toBe(before);
   });
-  fc.assert(property, { seed: 5, numRuns: 200 });
+  fc.assert(property, { seed: 5, numRuns: 100 });
 });

@@ -3,6 +3,7 @@ import { sortFindings } from '../../findings/severity.ts';
 import { count } from '../../findings/wording.ts';
 import { advice } from '../checks/advice.ts';
 import { checkExchange } from '../checks/check-exchange.ts';
+import { checkRedirects } from '../checks/redirects.ts';
 import { messagesOf } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
 import type { HarExchange } from './format.ts';
@@ -35,6 +36,7 @@ function gapOf(exchange: HarExchange): string | undefined {
 
 /** Diagnoses the `chosen` of a file's unmasked exchanges. Redirects are followed through them all. */
 export function diagnoseHar(file: string, all: readonly HarExchange[], chosen = all): HttpFinding[] {
+  const ids = new Set(chosen.map(({ id }) => id));
   const gaps = [...groupBy(chosen, gapOf)].flatMap(([gap, { length }]): HttpFinding[] => {
     if (gap === undefined) return [];
     const message = `In ${count(length, 'entry', 'entries')}, ${gap}.`;
@@ -43,6 +45,7 @@ export function diagnoseHar(file: string, all: readonly HarExchange[], chosen = 
   });
   return sortFindings([
     ...chosen.flatMap((exchange) => [...checkExchange(exchange), ...browserFailed(exchange)]),
+    ...checkRedirects(all).filter(({ evidence }) => ids.has(evidence.exchange ?? -1)),
     ...gaps,
   ]);
 }
