@@ -98,10 +98,22 @@ test("Chrome's file gets a diagnosis only where it names a cause", async () => {
     '7 not-captured',
     '9 tls-failed',
   ]);
+  expect(serious.find(({ code }) => code === 'tls-failed')!.fixes[0]!.summary).toContain('Renew');
   expect(exchanges[0]!.request!.headers.map(({ name }) => name)).toEqual(['authorization', 'content-type']);
   expect(exchanges[0]!.timings).toMatchObject({ connect: 10, tls: 20 });
   expect(exchanges.map(({ redirectedFrom }) => redirectedFrom).slice(0, 3)).toEqual([undefined, 1, undefined]);
   expect(exchanges[1]!.response!.body.bytes.toString()).toBe('<p>café</p>');
+});
+
+test('a loop is found past preflights, and a redirect with no saved headers is no fault', async () => {
+  const entry = (method: string, path: string, status: number, location?: string) => ({
+    request: { method, url: `https://h${path}` },
+    response: { status, headers: location ? [{ name: 'Location', value: location }] : [] },
+  });
+  const round = [entry('GET', '/a', 302, '/b'), entry('OPTIONS', '/b', 204), entry('GET', '/b', 302, '/a')];
+  const entries = [...round, ...round, entry('GET', '/c', 301)];
+  const exchanges = await parseHar(JSON.stringify({ log: { entries } }), 'a.har');
+  expect(diagnoseHar('a.har', exchanges).map(({ code }) => code)).toEqual(['redirect-loop']);
 });
 
 test("Firefox's joined cookies are parted, and its false base64 is read as text", async () => {

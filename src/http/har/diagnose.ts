@@ -6,7 +6,16 @@ import { checkExchange } from '../checks/check-exchange.ts';
 import { checkRedirects } from '../checks/redirects.ts';
 import { messagesOf } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
+import { BROWSER_FIXES } from './browser-errors.ts';
 import type { HarExchange } from './format.ts';
+
+function checkEntry(exchange: HarExchange): HttpFinding[] {
+  const { source, failure } = exchange;
+  const fix = source === 'har' && failure?.kind === 'error' ? BROWSER_FIXES.get(failure.code) : undefined;
+  return checkExchange(exchange).map((finding) =>
+    fix && /^(connect|tls)-failed$/.test(finding.code) ? { ...finding, fixes: [advice(fix)] } : finding,
+  );
+}
 
 function browserFailed({ id, url, browserError }: HarExchange): HttpFinding[] {
   if (browserError === undefined) return [];
@@ -36,7 +45,9 @@ function gapOf(exchange: HarExchange): string | undefined {
 
 /** Diagnoses the `chosen` of a file's unmasked exchanges. Redirects are followed through them all. */
 export function diagnoseHar(file: string, all: readonly HarExchange[], chosen = all): HttpFinding[] {
-  const ids = new Set(chosen.map(({ id }) => id));
+  // A reply whose headers a browser did not save has not lost its Location.
+  const withHeaders = chosen.filter(({ source, response }) => source !== 'har' || response?.headers.length !== 0);
+  const ids = new Set(withHeaders.map(({ id }) => id));
   const gaps = [...groupBy(chosen, gapOf)].flatMap(([gap, { length }]): HttpFinding[] => {
     if (gap === undefined) return [];
     const message = `In ${count(length, 'entry', 'entries')}, ${gap}.`;
@@ -44,7 +55,7 @@ export function diagnoseHar(file: string, all: readonly HarExchange[], chosen = 
     return [{ code: 'not-captured', severity: 'info', subject: file, message, details: [], evidence, fixes: [] }];
   });
   return sortFindings([
-    ...chosen.flatMap((exchange) => [...checkExchange(exchange), ...browserFailed(exchange)]),
+    ...chosen.flatMap((exchange) => [...checkEntry(exchange), ...browserFailed(exchange)]),
     ...checkRedirects(all).filter(({ evidence }) => ids.has(evidence.exchange ?? -1)),
     ...gaps,
   ]);

@@ -61,7 +61,8 @@ function linkRedirects(exchanges: readonly Exchange[]): void {
   const waiting = new Map<string | undefined, Exchange[]>();
   for (const exchange of exchanges.toSorted((a, b) => a.startedAt - b.startedAt)) {
     const { url, response, startedAt } = exchange;
-    const queue = waiting.size > 0 ? (waiting.get(addressOf(url)) ?? []) : [];
+    // A CORS preflight comes between a redirect and the request that follows it.
+    const queue = waiting.size > 0 && exchange.method !== 'OPTIONS' ? (waiting.get(addressOf(url)) ?? []) : [];
     for (let hop = queue.shift(); hop; hop = queue.shift()) {
       if (startedAt - hop.startedAt - (hop.timings.total ?? 0) > MAX_REDIRECT_DELAY_MS) continue;
       exchange.redirectedFrom = hop.id;

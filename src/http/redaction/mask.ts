@@ -24,5 +24,5 @@ export function applyMasks(text: string, secrets: readonly Secret[]): string {
 
 /** Whether a value looks generated, as a key or a session does and a word does not. */
 export function isOpaque(value: string): boolean {
-  return value.length >= 16 && !value.includes(' ');
+  return value.length >= 16 && !value.slice(0, 16).includes(' ');
 }

@@ -19,7 +19,7 @@ const MAX_NESTING = 3;
 
 function isSecretPair(name: string, value: string, names: SecretNames): boolean {
   const secrecy = names.field(name);
-  if (secrecy === 'query') return isOpaque(value) && !/\.[a-z\d]{2,4}$/.test(value);
+  if (secrecy === 'query') return isOpaque(value) && !/\.[a-z\d]{2,4}$/.test(value.slice(-5));
   return secrecy === 'always' || (secrecy !== 'never' && !/^(true|false|[01])$/.test(value));
 }
 
