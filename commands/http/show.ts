@@ -50,8 +50,7 @@ function writeText(out: Channel, exchanges: readonly Exchange[], findings: HttpF
   const printer = openExchangePrinter(out, { ...options, view, live: false });
   for (const exchange of exchanges) {
     if (out.closed.aborted) return;
-    if (view === 'line') out.write(out.style.dim(`${`#${exchange.id}`.padEnd(5)} `));
-    else if (exchanges.length > 1) out.write(out.style.bold(`#${exchange.id}\n`));
+    if (view !== 'line' && exchanges.length > 1) out.write(out.style.bold(`#${exchange.id}\n`));
     printer.onExchange(exchange);
   }
   if (exchanges.length > 0) out.write('\n');
