@@ -47,11 +47,12 @@ function writeCurl({ out, err }: Terminal, exchanges: readonly Exchange[], optio
 
 function writeText(out: Channel, exchanges: readonly Exchange[], findings: HttpFinding[], options: Options): void {
   const view = options.view ?? (exchanges.length === 1 || options.entry ? 'full' : 'line');
-  const printer = openExchangePrinter(out, { ...options, view, live: false });
   for (const exchange of exchanges) {
     if (out.closed.aborted) return;
-    if (view !== 'line' && exchanges.length > 1) out.write(out.style.bold(`#${exchange.id}\n`));
-    printer.onExchange(exchange);
+    if (view !== 'line' && exchanges.length > 1)
+      out.write(`${exchange === exchanges[0] ? '' : '\n'}${out.style.bold(`#${exchange.id}`)}\n`);
+    // A printer that is used again puts its own gap between the number and the entry.
+    openExchangePrinter(out, { ...options, view, live: false }).onExchange(exchange);
   }
   if (exchanges.length > 0) out.write('\n');
   out.write(renderFindings(findings, out, options.all) + renderSummary(findings, out, options.all));

@@ -115,8 +115,9 @@ function responseOf({ response }: ForeignEntry): HttpResponse | undefined {
   };
 }
 
-function timingsOf({ timings, time }: ForeignEntry): Timings {
-  const { dns, connect, ssl, send, wait, receive } = timings ?? {};
+function timingsOf({ timings, time, response }: ForeignEntry): Timings {
+  // With no reply, a browser fills in phases that never began.
+  const { dns, connect, ssl, send, wait, receive } = (response?.status ? timings : undefined) ?? {};
   // HAR counts the handshake as a part of connecting. Where it is the longer of the two, the writer did not.
   const overlap = typeof connect === 'number' && typeof ssl === 'number' && ssl > 0 && ssl <= connect;
   const phases = {
