@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { openHarWriter } from '../../src/http/har/write.ts';
 import { send } from '../../src/http/send.ts';
 import { exitCodeFor } from '../exit-code.ts';
@@ -10,6 +9,7 @@ import { EXIT, type Invocation, type ReportOptions } from '../verb.ts';
 import type { CaptureOptions } from './capture-options.ts';
 import { type CurlFlags, requestFromFlags } from './curl-flags.ts';
 import { type Download, openDownload } from './download.ts';
+import { shortenUndiciStartUp } from './undici-start-up.ts';
 
 interface Options extends CurlFlags, CaptureOptions, ReportOptions {
   output?: string;
@@ -20,8 +20,7 @@ interface Options extends CurlFlags, CaptureOptions, ReportOptions {
 const SIGNAL_EXITS = { SIGINT: 130, SIGTERM: 143 } as const;
 
 export async function run({ args, options, terminal }: Invocation<[string | undefined], Options>): Promise<number> {
-  // Otherwise the process waits, at its exit, for V8 to optimise undici's WebAssembly parser.
-  setFlagsFromString('--liftoff-only');
+  shortenUndiciStartUp();
   const { output, format, view, showSecrets, redact, captureLimit, all } = options;
   const [url, request] = await requestFromFlags(args[0], options);
   const report = output === '-' ? terminal.err : terminal.out;
