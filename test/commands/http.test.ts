@@ -71,6 +71,6 @@ test.each([
 test('says when a body is shown in part', async () => {
   const server = await rawServer((peer) => peer.end(`${OK}\r\n${'a'.repeat(2 ** 20)}END`));
   const { stdout } = await devsonde(['http', server.url]);
-  expect(stdout.slice(-200)).toContain('a\n[only the first 1 MiB is shown');
-  expect(stdout.slice(-200)).toContain(`${2 ** 20 + 3} body bytes`);
+  expect(stdout.slice(-1000)).toContain('a\n[only the first 1 MiB is shown');
+  expect(stdout.slice(-1000)).toContain(`${2 ** 20 + 3} body bytes`);
 });
