@@ -34,11 +34,31 @@ const lazyChildProcess: Plugin = {
   },
 };
 
-/** Leaves a lazily imported source file out of a bundle, in favour of a file that is built beside it. */
-function builtBeside(source: RegExp, file: string): Plugin {
+// Node compiles a whole file before it runs any of it, so each area's verbs are a bundle of their own.
+const AREAS = ['deps', 'http', 'text', 'explain'];
+
+/** Has the argument parser load the bundle of the verb that it runs. */
+const verbsByArea: Plugin = {
+  name: 'verbs-by-area',
+  setup(bundler) {
+    bundler.onLoad({ filter: /commands[\\/]invoke\.ts$/ }, () => ({
+      contents: `
+        const load = (area) => loadBeside('./verbs-' + area + '.cjs');
+        export const invoke = (name, ...rest) => load(name.split(' ')[0]).invoke(name, ...rest);
+        export const showText = (...args) => load('explain').showText(...args);`,
+    }));
+  },
+};
+
+function withoutOtherAreas(area: string): Plugin {
   return {
-    name: `beside-${file}`,
-    setup: (bundler) => bundler.onResolve({ filter: source }, () => ({ path: `./${file}`, external: true })),
+    name: 'without-other-areas',
+    setup(bundler) {
+      bundler.onResolve({ filter: /^\.\// }, ({ importer, kind, path }) => {
+        const isVerb = kind === 'dynamic-import' && importer.endsWith('verb-modules.ts');
+        return isVerb && !path.startsWith(`./${area}`) ? { path, external: true } : undefined;
+      });
+    },
   };
 }
 
@@ -57,7 +77,7 @@ const shared = {
   logLevel: 'warning',
 } satisfies BuildOptions;
 
-// The command is two CommonJS files, since Node's ES module loader costs as much as checking a small project.
+// The command is CommonJS, since Node's ES module loader costs as much as checking a small project.
 const command = {
   ...shared,
   format: 'cjs',
@@ -69,10 +89,17 @@ const builds = await Promise.all([
     ...command,
     entryPoints: ['commands/cli.ts'],
     outfile: 'dist/cli.cjs',
-    supported: { 'dynamic-import': false },
-    plugins: [lazyChildProcess, builtBeside(/\/invoke\.ts$/, 'verbs.cjs')],
+    banner: { js: "'use strict'; const loadBeside = require;" },
+    plugins: [lazyChildProcess, verbsByArea],
   }),
-  build({ ...command, entryPoints: ['commands/invoke.ts'], outfile: 'dist/verbs.cjs' }),
+  ...AREAS.map((area) =>
+    build({
+      ...command,
+      entryPoints: ['commands/invoke.ts'],
+      outfile: `dist/verbs-${area}.cjs`,
+      plugins: [withoutOtherAreas(area)],
+    }),
+  ),
   build({
     ...shared,
     entryPoints: {

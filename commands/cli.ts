@@ -31,9 +31,17 @@ const program = new Command('devsonde')
     ),
   );
 
-declareDeps(program);
-declareHttp(program);
-declareText(program);
+const AREAS = [
+  ['deps', 'explain dependency conflicts and the overrides they need', declareDeps],
+  ['http', 'see what really went over the wire, and what is wrong with it', declareHttp],
+  ['text', 'text encodings and consoles', declareText],
+] as const;
+
+for (const [name, description, declare] of AREAS) {
+  const area = program.command(name).description(description);
+  // Declaring a hundred options takes time that only their own area should pay.
+  if (process.argv.includes(name)) declare(area);
+}
 
 lazily(
   formatOptions(program.command('explain'))

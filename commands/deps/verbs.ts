@@ -17,11 +17,8 @@ function depsOptions(command: Command): Command {
     .hook('preAction', () => void command.setOptionValue('path', command.processedArgs.at(-1)));
 }
 
-export function declareDeps(program: Command): void {
-  const deps = program
-    .command('deps')
-    .description('explain dependency conflicts and the overrides they need')
-    .addHelpText('after', examples('devsonde deps', 'devsonde deps why react'));
+export function declareDeps(deps: Command): void {
+  deps.addHelpText('after', examples('devsonde deps', 'devsonde deps why react'));
 
   lazily(
     depsOptions(deps.command('check', { isDefault: true }))

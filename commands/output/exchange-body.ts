@@ -40,7 +40,12 @@ function binaryLine({ headers }: Message, { bytes, cut }: Content, style: Style)
 export function missingBodyLines({ body, wire, complete }: Message, style: Style): string[] {
   if (wire?.bodyWithheld && complete && !body.masked) {
     const what = body.bytes.length === 0 ? 'the body' : 'the rest';
-    const why = body.bytes.length === DECODE_LIMIT ? 'is past the decoding limit of 8 MiB' : 'could not be decoded';
+    const why =
+      body.bytes.length === DECODE_LIMIT
+        ? 'is past the decoding limit of 8 MiB'
+        : body.partial
+          ? 'is past the capture limit'
+          : 'could not be decoded';
     return [style.yellow(`[${what} ${why}, so it was not checked for secrets; --show-secrets keeps its bytes]`)];
   }
   if (body.bytes.length === 0 && body.size > 0) return [style.yellow('[the body was not captured]')];

@@ -2,9 +2,7 @@ import { type Command, Option } from 'commander';
 import { POLICIES } from '../../src/text/fit/policy.ts';
 import { examples, lazily } from '../declare.ts';
 
-export function declareText(program: Command): void {
-  const text = program.command('text').description('text encodings and consoles');
-
+export function declareText(text: Command): void {
   lazily(
     text
       .command('convert')

@@ -23,6 +23,8 @@ export interface Body {
   size: number;
   /** `bytes` are no longer in their Content-Encoding: a browser undid it, or masking had to. `size` is still that of the wire. */
   decoded?: true;
+  /** Masking decoded it from a capture that had been cut, so it is only the start of the content. */
+  partial?: true;
   /** A secret in it was masked. */
   masked?: true;
 }

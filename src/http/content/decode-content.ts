@@ -44,7 +44,7 @@ export function decodeContent(
   limit: number = DECODE_LIMIT,
 ): Content {
   let content: Content = { bytes: body.bytes, codings: codingsOf(headers) };
-  if (!complete || (!body.decoded && body.bytes.length < body.size)) content.cut = 'capture';
+  if (!complete || body.partial || (!body.decoded && body.bytes.length < body.size)) content.cut = 'capture';
   // Masking keeps what an earlier call returned.
   if (body.decoded && content.codings.length > 0 && body.bytes.length === DECODE_LIMIT) content.cut = 'limit';
   if (body.decoded || body.bytes.length === 0) return content;

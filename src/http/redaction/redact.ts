@@ -33,8 +33,14 @@ function redactBody(message: Message, names: SecretNames): Message['body'] {
   }
   if (failure?.undecoded) return { ...body, bytes: NO_BYTES, decoded: true };
   const masked = maskBytes(bytes, type, names);
-  if (masked !== bytes) return { ...body, bytes: masked, decoded: true, masked: true };
-  return cut || failure ? { ...body, bytes, decoded: true } : body;
+  const decoded: Message['body'] = {
+    ...body,
+    bytes: masked,
+    decoded: true,
+    ...(cut === 'capture' && { partial: true }),
+  };
+  if (masked !== bytes) return { ...decoded, masked: true };
+  return cut || failure ? decoded : body;
 }
 
 function redactWire(message: Message, wire: Wire, body: Message['body'], names: SecretNames): Wire {
