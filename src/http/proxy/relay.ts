@@ -1,0 +1,208 @@
+// Relays the requests of one client connection, one after another. Replies are passed on untouched.
+import { causeOf } from '../capture/socket-facts.ts';
+import type { HttpRequest } from '../exchange.ts';
+import { emptyMessage, MessageParser } from '../wire/parser.ts';
+import { NO_BYTES } from '../wire/recording.ts';
+import type { Hub } from './hub.ts';
+import { answerBadGateway, type Link, pass, refuse, reset } from './link.ts';
+import { type Mode, parseAuthority, type Routed, routeRequest } from './routing.ts';
+import { type Destination, dial, type Upstream } from './upstream.ts';
+
+/** Takes over the client, whose socket is paused, after a CONNECT request. */
+export type OnConnect = (destination: Destination, head: Buffer) => void;
+
+/** `waiting` holds the client's next bytes back: only the reply can tell whether they are HTTP. */
+type State = 'head' | 'dialling' | 'body' | 'waiting' | 'upgraded' | 'over';
+
+const NOT_A_PROXY_REQUEST = [
+  'This is a forward proxy, and the request does not name a server.',
+  'Set it as the proxy (curl -x, or http_proxy and https_proxy), or start it with --target URL.',
+];
+
+export class Relay {
+  readonly #hub: Hub;
+  readonly #client: Link;
+  readonly #mode: Mode;
+  readonly #onConnect: OnConnect | undefined;
+  #state: State = 'head';
+  #unread = NO_BYTES;
+  #parser: MessageParser<HttpRequest> | undefined;
+  #head: Buffer[] = [];
+  #upstream: Upstream | undefined;
+  #origin = '';
+  #replyBegan = false;
+  #clientEnded = false;
+
+  constructor(hub: Hub, client: Link, mode: Mode, onConnect?: OnConnect) {
+    this.#hub = hub;
+    this.#client = client;
+    this.#mode = mode;
+    this.#onConnect = onConnect;
+  }
+
+  start(): void {
+    this.#client.socket.on('data', this.#onData).on('end', this.#onEnd).on('close', this.#onClose);
+    this.#client.socket.resume();
+  }
+
+  readonly #onData = (bytes: Buffer): void => {
+    this.#unread = this.#unread.length > 0 ? Buffer.concat([this.#unread, bytes]) : bytes;
+    this.#advance();
+  };
+
+  readonly #onEnd = (): void => {
+    this.#clientEnded = true;
+    this.#advance();
+  };
+
+  readonly #onClose = (): void => {
+    this.#state = 'over';
+    const upstream = this.#upstream;
+    if (!upstream) return;
+    upstream.channel.report({ type: 'ended', cause: { kind: 'aborted' } });
+    if (this.#clientEnded) upstream.socket.destroySoon();
+    else reset(upstream);
+  };
+
+  readonly #advance = (): void => {
+    const { socket } = this.#client;
+    while (this.#state !== 'over') {
+      const ended = this.#upstream?.channel.ended;
+      if (this.#state === 'waiting' && ended) this.#state = ended.tunnel ? 'upgraded' : 'head';
+      if (this.#unread.length === 0 || this.#state === 'waiting' || this.#state === 'dialling') break;
+      if (this.#state === 'head') this.#readHead();
+      else this.#sendBody();
+    }
+    if (this.#state === 'over') return;
+    if (this.#unread.length > 0 || this.#upstream?.socket.writableNeedDrain) socket.pause();
+    else socket.resume();
+    if (this.#clientEnded && this.#unread.length === 0 && this.#state !== 'dialling') {
+      (this.#upstream?.socket ?? socket).end();
+    }
+  };
+
+  #take(count: number): Buffer {
+    const taken = this.#unread.subarray(0, count);
+    this.#unread = this.#unread.subarray(count);
+    return taken;
+  }
+
+  #send(bytes: Buffer): void {
+    const { socket, channel } = this.#upstream!;
+    if (socket.writable) socket.write(bytes);
+    channel.report({ type: 'sent', bytes });
+  }
+
+  #sendBody(): void {
+    const parser = this.#state === 'body' ? this.#parser : undefined;
+    this.#send(this.#take(parser ? parser.write(this.#unread) : this.#unread.length));
+    if (parser?.done) this.#requestSent();
+  }
+
+  #requestSent(): void {
+    this.#parser = undefined;
+    this.#state = 'waiting';
+  }
+
+  #readHead(): void {
+    const parser = (this.#parser ??= new MessageParser(emptyMessage({ method: '', target: '' }), { captureLimit: 0 }));
+    this.#head.push(this.#take(parser.write(this.#unread)));
+    const request = parser.message;
+    const { framing, headSize } = request.wire!;
+    if (framing === undefined) return;
+    const bytes = Buffer.concat(this.#head.splice(0));
+    const [head, body] = [bytes.subarray(0, headSize), bytes.subarray(headSize)];
+
+    const destination = request.method === 'CONNECT' && parseAuthority(request.target);
+    if (destination && this.#onConnect) return this.#handOver(destination, head);
+    const routed = routeRequest(this.#hub, this.#mode, request, head);
+    if (routed) return this.#dispatch(routed, body);
+    this.#stop();
+    const forward = this.#mode.kind === 'forward' && request.version !== '';
+    const unusable = 'The request is not one that can be relayed. This port speaks plain HTTP/1.';
+    refuse(this.#client, '400 Bad Request', forward ? NOT_A_PROXY_REQUEST : [unusable]);
+  }
+
+  #handOver(destination: Destination, head: Buffer): void {
+    this.#stop();
+    const { socket } = this.#client;
+    socket.pause().off('data', this.#onData).off('end', this.#onEnd);
+    if (socket.readableEnded) return void socket.end();
+    socket.unshift(this.#unread);
+    this.#onConnect?.(destination, head);
+  }
+
+  #dispatch({ route, origin, head }: Routed, body: Buffer): void {
+    const begin = (upstream: Upstream): void => {
+      delete upstream.channel.ended;
+      this.#replyBegan = false;
+      this.#state = 'body';
+      this.#send(body.length > 0 ? Buffer.concat([head, body]) : head);
+      if (this.#parser!.done) this.#requestSent();
+    };
+    // The server's close has been passed on, so no reply could reach the client.
+    if (this.#client.socket.writableEnded) {
+      this.#stop();
+      return void this.#client.socket.destroySoon();
+    }
+    if (this.#upstream && origin === this.#origin) return begin(this.#upstream);
+
+    this.#dropUpstream();
+    this.#state = 'dialling';
+    void dial(this.#hub, route).then((dialled) => {
+      if ('failed' in dialled) {
+        this.#stop();
+        return answerBadGateway(this.#client, dialled.failed);
+      }
+      this.#upstream = dialled;
+      this.#origin = origin;
+      if (this.#state === 'over') return this.#dropUpstream();
+      this.#listen(dialled);
+      begin(dialled);
+      this.#advance();
+    });
+  }
+
+  #listen(upstream: Upstream): void {
+    const { socket, channel } = upstream;
+    const client = this.#client;
+    socket.on('drain', this.#advance);
+    socket.on('data', (bytes: Buffer) => {
+      this.#replyBegan = true;
+      pass(bytes, socket, client.socket);
+      channel.report({ type: 'received', bytes });
+      this.#advance();
+    });
+    socket.on('end', () => {
+      if (this.#upstream !== upstream) return;
+      // A server that closes because the client did is not to blame, unless closing is how its reply ends.
+      const gaveUp = this.#clientEnded && channel.answering?.response?.wire?.framing !== 'close';
+      channel.report({ type: 'ended', cause: { kind: gaveUp ? 'aborted' : 'closed' } });
+      client.socket.end();
+      this.#advance();
+    });
+    socket.on('error', (error) => {
+      if (this.#upstream !== upstream) return;
+      const cause = causeOf(error);
+      channel.report({ type: 'ended', cause });
+      this.#stop();
+      // In TLS 1.3, a server's objection to the handshake comes after the request has been sent.
+      const objected = cause.kind === 'error' && cause.code.startsWith('ERR_SSL_') && !this.#replyBegan;
+      if (objected) answerBadGateway(client, channel.ended);
+      else if (client.socket.writableEnded) client.socket.destroySoon();
+      else reset(client);
+    });
+    socket.resume();
+  }
+
+  #dropUpstream(): void {
+    this.#upstream?.channel.report({ type: 'ended', cause: { kind: 'aborted' } });
+    this.#upstream?.socket.destroy();
+    this.#upstream = undefined;
+  }
+
+  #stop(): void {
+    this.#state = 'over';
+    this.#dropUpstream();
+  }
+}
