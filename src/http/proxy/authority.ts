@@ -16,7 +16,7 @@ interface LeafOptions {
 export interface Authority {
   /** The certificate to trust, in PEM. */
   ca: string;
-  issue(options: LeafOptions): Promise<Leaf>;
+  issue: (options: LeafOptions) => Promise<Leaf>;
 }
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
@@ -62,7 +62,7 @@ export async function createAuthority(label: string): Promise<Authority> {
       signingAlgorithm: ALGORITHM,
       extensions: [
         new x509.SubjectAlternativeNameExtension(names.map((value) => ({ type: isIP(value) ? 'ip' : 'dns', value }))),
-        new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
+        new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth, x509.ExtendedKeyUsage.clientAuth]),
         await x509.AuthorityKeyIdentifierExtension.create(signer.publicKey),
         await SubjectKeyIdentifierExtension.create(own.publicKey),
         // OpenSSL takes a certificate that may not sign others for one that did not sign itself.

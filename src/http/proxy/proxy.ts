@@ -48,7 +48,7 @@ export interface RunningProxy {
   /** `base`, with the variables that send a program through the proxy and make it trust the authority. */
   environment(base: Environment): Record<string, string | undefined>;
   /** Cuts the connections that are open. Their unfinished exchanges are handed on as aborted. */
-  close(): Promise<void>;
+  close: () => Promise<void>;
 }
 
 const MAX_LEAVES = 1000;
@@ -59,9 +59,13 @@ function modeOf(target: string | undefined): Mode {
   const text = target.includes('://') ? target : `http://${target}`;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && isHttpUrl(url) && !url.search && !url.username && !url.password) return { kind: 'reverse', target: url };
-  throw new DevsondeError('invalid-argument', 'The target must be an http or https URL, with no query or credentials.', {
-    hint: 'Write it like http://localhost:3000 or https://api.example.com/v2.',
-  });
+  throw new DevsondeError(
+    'invalid-argument',
+    'The target must be an http or https URL, with no query or credentials.',
+    {
+      hint: 'Write it like http://localhost:3000 or https://api.example.com/v2.',
+    },
+  );
 }
 
 async function listen(server: Server, host: string, port: number): Promise<AddressInfo> {
@@ -86,7 +90,10 @@ async function namesSelf(bound: AddressInfo, { host, port }: Endpoint): Promise<
 }
 
 /** The user's own proxies, but for one that is this proxy: a shell may already point at it. */
-async function gatewaysOf(env: Environment, bound: AddressInfo): Promise<Pick<Hub, 'gatewayFor'> & { names: string[] }> {
+async function gatewaysOf(
+  env: Environment,
+  bound: AddressInfo,
+): Promise<Pick<Hub, 'gatewayFor'> & { names: string[] }> {
   // curl ignores upper-case HTTP_PROXY, but Python, Go and Node obey it.
   const proxyEnv = { ...env, http_proxy: env.http_proxy ?? env.HTTP_PROXY };
   const names = new Map<string, string>();
@@ -161,7 +168,7 @@ export async function startProxy(options: StartProxyOptions): Promise<RunningPro
       track,
       network: (secure) => (secure ? { ca: (ca ??= upstreamAuthorities(env)), insecure } : {}),
       leafFor: authority && leafCache(authority),
-      addFinding: (finding) => closing ?? options.onFindings?.([finding]),
+      addFinding: (finding) => (closing ? undefined : options.onFindings?.([finding])),
     };
   }
 

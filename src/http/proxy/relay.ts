@@ -143,7 +143,7 @@ export class Relay {
     // The server's close has been passed on, so no reply could reach the client.
     if (this.#client.socket.writableEnded) {
       this.#stop();
-      return void this.#client.socket.destroySoon();
+      return this.#client.socket.destroySoon();
     }
     if (this.#upstream && origin === this.#origin) return begin(this.#upstream);
 

@@ -58,7 +58,10 @@ function splice(tunnel: Tunnel, upstream: Upstream): void {
     else missed(tunnel, 'warning', 'it is encrypted', 'Start the proxy with --intercept, and trust its certificate.');
   }
 
-  for (const [from, to] of [[client, upstream], [upstream, client]] as const) {
+  for (const [from, to] of [
+    [client, upstream],
+    [upstream, client],
+  ] as const) {
     const fromClient = from === client;
     from.socket.on('data', (bytes: Buffer) => {
       classify(bytes, fromClient);
