@@ -111,7 +111,9 @@ export function cookieRejected(exchange: Exchange): HttpFinding[] {
   const { id, url, response } = exchange;
   // Some browsers join the Set-Cookie lines of a HAR entry with line feeds.
   const lines = headersNamed(response?.headers ?? [], 'set-cookie').flatMap(({ value }) => value.split('\n'));
-  const origin = lines.length > 0 ? originOf(exchange) : undefined;
+  // In a head that was cut off, the attributes may be what is missing.
+  const isWhole = response?.wire === undefined || response.wire.framing !== undefined;
+  const origin = lines.length > 0 && isWhole ? originOf(exchange) : undefined;
   if (!origin) return [];
   return lines.flatMap((line) => {
     const cookie = parseCookie(line);

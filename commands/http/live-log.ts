@@ -1,0 +1,117 @@
+// The log of `http run` and `http proxy`: each exchange as it ends, what is wrong with it, and a closing summary.
+import { count } from '../../src/findings/wording.ts';
+import type { Observer } from '../../src/http/capture/events.ts';
+import type { Exchange } from '../../src/http/exchange.ts';
+import { exchangeFilter } from '../../src/http/filter.ts';
+import type { HttpFinding } from '../../src/http/findings.ts';
+import { openHarWriter } from '../../src/http/har/write.ts';
+import { createMonitor } from '../../src/http/monitor.ts';
+import { redactExchange, redactFindings } from '../../src/http/redaction/redact.ts';
+import { printable } from '../../src/text/printable.ts';
+import { exchangeJson } from '../output/exchange-json.ts';
+import { openExchangePrinter } from '../output/exchange-printer.ts';
+import { openFileChannel } from '../output/file-channel.ts';
+import { renderFindings, renderSummary } from '../output/findings-text.ts';
+import type { Terminal } from '../output/terminal.ts';
+import type { LiveOptions } from './live-options.ts';
+
+/** One fault can strike every request of a long run, so each kind is told in full only this often. */
+const MOST_OF_A_KIND = 5;
+
+export interface LiveLog {
+  /** Takes unmasked exchanges. */
+  observer: Observer;
+  /** For what concerns the capture as a whole. */
+  addFindings(findings: readonly HttpFinding[]): void;
+  /** How many exchanges were seen, those that the filters hid included. */
+  seen(): number;
+  /** Writes the summary and the HAR file. It gives the first findings of each kind, for the exit code. */
+  close(): HttpFinding[];
+}
+
+function outcomeOf({ failure, response }: Exchange): string {
+  if (failure && failure.kind !== 'aborted') return 'failed';
+  return response?.status ? `${Math.floor(response.status / 100)}xx` : 'unanswered';
+}
+
+function tallyWords(tally: ReadonlyMap<string, number>): string {
+  return [...tally]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([kind, amount]) => `${amount} ${kind}`)
+    .join(', ');
+}
+
+export function openLiveLog(terminal: Terminal, options: LiveOptions, { stream }: { stream: keyof Terminal }): LiveLog {
+  const { view = 'line', all = false, har: harPath } = options;
+  const isJson = options.format === 'json';
+  const matches = exchangeFilter(options);
+  const file = options.log === undefined ? undefined : openFileChannel(options.log, terminal.err);
+  const channel = file ?? terminal[stream];
+  const har = harPath === undefined ? undefined : openHarWriter(harPath, options);
+  const printer = openExchangePrinter(channel, { ...options, view });
+  const diagnose = createMonitor();
+  const kept: HttpFinding[] = [];
+  const outcomes = new Map<string, number>();
+  const occurrences = new Map<string, number>();
+  let seen = 0;
+  let shown = 0;
+
+  function tell(findings: readonly HttpFinding[]): void {
+    const fresh = findings.filter(({ code, severity }) => {
+      const amount = (occurrences.get(`${severity} ${code}`) ?? 0) + 1;
+      occurrences.set(`${severity} ${code}`, amount);
+      return amount <= MOST_OF_A_KIND;
+    });
+    kept.push(...fresh);
+    const text = isJson ? '' : renderFindings(fresh, channel, all);
+    if (text !== '') channel.write(`\n${text}`);
+  }
+
+  function onExchange(exchange: Exchange): void {
+    seen += 1;
+    const found = diagnose(exchange);
+    if (!matches(exchange)) return;
+    shown += 1;
+    outcomes.set(outcomeOf(exchange), (outcomes.get(outcomeOf(exchange)) ?? 0) + 1);
+    har?.add(exchange);
+    const findings = found.length > 0 ? redactFindings(found, options) : found;
+    if (isJson)
+      channel.writeJson(
+        `${JSON.stringify({ schema: 1, ...exchangeJson(redactExchange(exchange, options)), findings })}\n`,
+      );
+    else printer.onExchange(exchange);
+    if (findings.length > 0) tell(findings);
+  }
+
+  function summary(): string {
+    const hidden = seen > shown ? ` The filters hid ${seen - shown} more.` : '';
+    const total = `${count(shown, 'exchange')}${shown > 0 ? `: ${tallyWords(outcomes)}` : ''}.${hidden}\n`;
+    const isCut = [...occurrences.values()].some((amount) => amount > MOST_OF_A_KIND);
+    const verdict = isCut
+      ? `Findings: ${tallyWords(occurrences)}. The first ${MOST_OF_A_KIND} of each kind are shown.\n`
+      : renderSummary(kept, channel, all);
+    const saved = harPath === undefined ? '' : `Saved to ${printable(harPath)}.\n`;
+    return `\n${total}${seen > 0 || kept.length > 0 ? verdict : ''}${saved}`;
+  }
+
+  // A stream is shown from its head on, so one that a filter hides must not be begun.
+  const streams: Partial<Observer> = {
+    onHead: (exchange, side) => void (side === 'response' && matches(exchange) && printer.onHead(exchange, side)),
+    onBody: printer.onBody,
+  };
+  return {
+    observer: { ...(!isJson && view !== 'line' && streams), onExchange },
+    addFindings(found) {
+      const findings = redactFindings(found, options);
+      if (isJson && findings.length > 0) channel.writeJson(`${JSON.stringify({ schema: 1, findings })}\n`);
+      tell(findings);
+    },
+    seen: () => seen,
+    close() {
+      har?.close();
+      if (!isJson) channel.write(summary());
+      file?.close();
+      return kept;
+    },
+  };
+}
