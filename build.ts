@@ -92,6 +92,13 @@ const builds = await Promise.all([
     banner: { js: "'use strict'; const loadBeside = require;" },
     plugins: [lazyChildProcess, verbsByArea],
   }),
+  // It runs inside the user's program, whose stack traces may pass through it, so it stays readable.
+  build({
+    ...command,
+    entryPoints: ['src/http/tap/preload.ts'],
+    outfile: 'dist/tap-preload.cjs',
+    minifyWhitespace: false,
+  }),
   ...AREAS.map((area) =>
     build({
       ...command,

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import { examples } from '../declare.ts';
+import { declareRun } from './run-verb.ts';
 import { declareSend } from './send-verb.ts';
 import { declareShow } from './show-verb.ts';
 
 export function declareHttp(http: Command): void {
   http.addHelpText('after', examples('devsonde http https://example.com', 'devsonde http send --help'));
   declareSend(http);
+  declareRun(http);
   declareShow(http);
 }

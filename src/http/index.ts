@@ -5,3 +5,4 @@ export type { HttpFinding, HttpReport } from './findings.ts';
 export { readHar } from './har/read.ts';
 export { writeHar } from './har/write.ts';
 export { type SendOptions, send } from './send.ts';
+export { type CaptureHttpOptions, captureHttp, type HttpCapture } from './tap/capture-http.ts';

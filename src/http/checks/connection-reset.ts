@@ -3,6 +3,8 @@ import type { HttpFinding } from '../findings.ts';
 import { advice, otherScheme, serverOf } from './advice.ts';
 import { isTlsFailure } from './tls-failed.ts';
 
+const CLOSED_BY_PEER = 'The server, or something on the way to it, ended the connection. The client did not.';
+
 export function connectionReset(exchange: Exchange): HttpFinding[] {
   const { failure, response, connection } = exchange;
   if (failure?.kind !== 'error' && failure?.kind !== 'closed') return [];
@@ -38,6 +40,7 @@ export function connectionReset(exchange: Exchange): HttpFinding[] {
       details: [
         ...(failure.kind === 'error' ? [failure.message] : []),
         ...(idleMs === undefined ? [] : [`It was reused after ${Math.round(idleMs)} ms of quiet.`]),
+        ...(idleMs === undefined || how === 'failed' ? [] : [CLOSED_BY_PEER]),
       ],
       evidence: { exchange: exchange.id, phase, code, idleMs },
       fixes,

@@ -1,0 +1,26 @@
+import { captureProgram } from '../../src/http/tap/program-capture.ts';
+import { endAs, runChild } from '../child.ts';
+import { exitCodeFor } from '../exit-code.ts';
+import type { Invocation } from '../verb.ts';
+import { openLiveLog } from './live-log.ts';
+import type { LiveOptions } from './live-options.ts';
+
+type RunInvocation = Invocation<[program: string, args: string[]], LiveOptions & { proxy?: boolean }>;
+
+export async function run({ args: [program, args], options, terminal }: RunInvocation): Promise<number> {
+  const log = openLiveLog(terminal, options, { stream: 'err' });
+  const capture = await captureProgram({
+    observer: log.observer,
+    onFindings: (findings) => log.addFindings(findings),
+    program,
+    env: process.env,
+    proxy: options.proxy,
+  });
+  const outcome = await runChild(program, args, { env: capture.env }).catch(async (error: unknown) => {
+    await capture.finish({ started: false });
+    throw error;
+  });
+  await capture.finish();
+  const findings = log.close();
+  return outcome.code === 0 ? exitCodeFor(findings, options.failOn) : endAs(outcome);
+}

@@ -1,0 +1,63 @@
+import { syncBuiltinESMExports } from 'node:module';
+import { checkExchange } from '../checks/check-exchange.ts';
+import type { Exchange } from '../exchange.ts';
+import type { HttpFinding, HttpReport } from '../findings.ts';
+import { type RedactOptions, redact } from '../redaction/redact.ts';
+import { createCollector } from './collector.ts';
+import { gapFinding } from './gaps.ts';
+import { installHooks } from './hooks.ts';
+import type { Undo } from './patch.ts';
+
+export interface CaptureHttpOptions extends RedactOptions {
+  /** Called for each exchange when it has ended, masked unless `showSecrets` is set. */
+  onExchange?: (exchange: Exchange, findings: HttpFinding[]) => void;
+  /** `false` keeps nothing for `stop`, so that memory stays flat in a long capture. */
+  keep?: boolean;
+  /** How many bytes after its head to keep of each message. 16 MiB by default. */
+  captureLimit?: number | undefined;
+  /** Stops the capture. */
+  signal?: AbortSignal;
+}
+
+export interface HttpCapture {
+  /** Removes the hooks, and gives the exchanges in the order in which they began. Unfinished ones end as aborted. */
+  stop(): HttpReport;
+}
+
+/** Captures the HTTP requests that this thread makes from now on, with any client. */
+export function captureHttp(options: CaptureHttpOptions = {}): HttpCapture {
+  const { keep = true, captureLimit, signal } = options;
+  const report: HttpReport = { findings: [], exchanges: [] };
+
+  function onExchange(exchange: Exchange): void {
+    const { exchanges, findings } = redact({ findings: checkExchange(exchange), exchanges: [exchange] }, options);
+    if (keep) {
+      report.exchanges.push(...exchanges);
+      report.findings.push(...findings);
+    }
+    // Outside the socket's call, where a throw would be swallowed and a new request would re-enter the parser.
+    if (options.onExchange) queueMicrotask(() => options.onExchange?.(exchanges[0]!, findings));
+  }
+
+  const { sinkFor, gaps } = createCollector({ observer: { onExchange }, captureLimit });
+  const sink = sinkFor();
+  let undo: Undo | undefined = installHooks(sink);
+  // For those who wrote `import { connect } from 'node:http2'`.
+  syncBuiltinESMExports();
+
+  function stop(): HttpReport {
+    if (!undo) return report;
+    undo();
+    undo = undefined;
+    syncBuiltinESMExports();
+    signal?.removeEventListener('abort', stop);
+    sink.close();
+    report.exchanges.sort((a, b) => a.id - b.id);
+    report.findings.push(...[...gaps].map(([gap, amount]) => gapFinding(gap, 'this process', amount)));
+    return report;
+  }
+
+  signal?.addEventListener('abort', stop);
+  if (signal?.aborted) stop();
+  return { stop };
+}

@@ -1,0 +1,22 @@
+// Loaded into the user's program with --require. It is built as a file of its own, with no dependency.
+import { threadId } from 'node:worker_threads';
+import { SPOOL_VARIABLE, tappedEnvironment } from './environment.ts';
+import { installHooks } from './hooks.ts';
+import { hookOffspring } from './offspring-hooks.ts';
+import { quietly } from './patch.ts';
+import { MARKERS } from './records.ts';
+import { leaveMarker, spoolWriter } from './spool-writer.ts';
+
+// Two installed copies of devsonde can both be in NODE_OPTIONS.
+const INSTALLED = Symbol.for('devsonde.tap');
+
+quietly(() => {
+  const spool = process.env[SPOOL_VARIABLE];
+  if (!spool || INSTALLED in process) return;
+  Object.defineProperty(process, INSTALLED, { value: true });
+  // The time keeps apart two processes that were given the same id.
+  installHooks(spoolWriter(spool, `${process.pid}-${threadId}-${Date.now().toString(36)}`));
+  leaveMarker(spool, MARKERS.loaded);
+  // A run inside this one has named its own spool.
+  hookOffspring((env) => tappedEnvironment(env, __filename, env[SPOOL_VARIABLE] ?? spool));
+});

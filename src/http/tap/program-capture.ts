@@ -1,0 +1,82 @@
+// Everything that `http run` captures of a program: the tap, and on request a proxy for other languages.
+import type { Observer } from '../capture/events.ts';
+import type { Exchange } from '../exchange.ts';
+import type { HttpFinding } from '../findings.ts';
+import { gapFinding } from './gaps.ts';
+import { startTap } from './session.ts';
+
+export interface ProgramCaptureOptions {
+  observer: Observer;
+  /** Gets what concerns the capture as a whole: traffic that was missed, and why. */
+  onFindings: (findings: HttpFinding[]) => void;
+  /** What those findings are about. */
+  program: string;
+  /** The environment that the program would have had. */
+  env: NodeJS.ProcessEnv;
+  proxy?: boolean | undefined;
+  captureLimit?: number | undefined;
+}
+
+export interface ProgramCapture {
+  /** Start the program with this. */
+  env: NodeJS.ProcessEnv;
+  /** Call it when the program has ended, or with `started: false` when it could not be started. */
+  finish(outcome?: { started: boolean }): Promise<void>;
+}
+
+/** The tap and the proxy each count from 1. */
+function inOneSequence({ onHead, onExchange, ...rest }: Observer): Observer {
+  const numbered = new WeakSet<Exchange>();
+  let lastId = 0;
+  function number(exchange: Exchange): Exchange {
+    if (!numbered.has(exchange)) exchange.id = ++lastId;
+    numbered.add(exchange);
+    return exchange;
+  }
+  return {
+    ...rest,
+    onHead: (exchange, side) => {
+      number(exchange);
+      onHead?.(exchange, side);
+    },
+    onExchange: (exchange) => onExchange(number(exchange)),
+  };
+}
+
+export async function captureProgram(options: ProgramCaptureOptions): Promise<ProgramCapture> {
+  const { onFindings, program, env, captureLimit } = options;
+  let sawTraffic = false;
+  const counting: Observer = {
+    ...options.observer,
+    onExchange(exchange) {
+      sawTraffic = true;
+      options.observer.onExchange(exchange);
+    },
+  };
+  const observer = options.proxy ? inOneSequence(counting) : counting;
+  let own: URL | undefined;
+  // What a Node client sends through the proxy is the proxy's to report.
+  const ignore = (host: string, port: number): boolean => host === own?.hostname && port === Number(own.port);
+  const tap = startTap({ observer, captureLimit, ignore });
+  const proxy = options.proxy
+    ? await import('../proxy/proxy.ts')
+        .then(({ startProxy }) => startProxy({ observer, onFindings, intercept: true, env, captureLimit }))
+        .catch((error: unknown) => {
+          tap.finish(program);
+          throw error;
+        })
+    : undefined;
+  if (proxy) own = new URL(proxy.url);
+
+  return {
+    env: tap.environment(proxy?.environment(env) ?? env),
+    async finish({ started } = { started: true }) {
+      await proxy?.close();
+      const { findings, sawNode } = tap.finish(program);
+      if (started && !sawTraffic && findings.length === 0) {
+        findings.push(gapFinding(proxy ? 'proxy-unused' : sawNode ? 'no-traffic' : 'no-node', program));
+      }
+      if (findings.length > 0) onFindings(findings);
+    },
+  };
+}

@@ -1,0 +1,12 @@
+// Tells HTTP/1 from the other protocols that a program speaks, by what the client says first.
+
+const MAX_LINE_BYTES = 64 * 1024;
+
+export type Sniffed = { method: string; target: string } | 'other' | 'undecided';
+
+export function sniffRequest(bytes: Buffer): Sniffed {
+  const text = bytes.toString('latin1', 0, MAX_LINE_BYTES);
+  const line = /^([\w!#$%&'*+.^`|~-]+) ([^\r\n]+) HTTP\/1\.\d\r?\n/.exec(text);
+  if (line) return { method: line[1]!, target: line[2]! };
+  return text.length < MAX_LINE_BYTES && /^[\w!#$%&'*+.^`|~-]*( [^\n]*)?$/.test(text) ? 'undecided' : 'other';
+}

@@ -1,0 +1,72 @@
+// Captures the traffic of programs that are started with its environment.
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { DevsondeError, messageOf } from '../../findings/error.ts';
+import type { HttpFinding } from '../findings.ts';
+import { type CollectorOptions, createCollector } from './collector.ts';
+import { tappedEnvironment } from './environment.ts';
+import { gapFinding } from './gaps.ts';
+import { MARKERS } from './records.ts';
+import { spoolReader } from './spool-reader.ts';
+
+const POLL_MS = 40;
+/** More shares than a full backlog holds, so that only a process that is still writing can outlast them. */
+const MAX_FINAL_READS = 1000;
+
+export interface TapSession {
+  environment(base: NodeJS.ProcessEnv): NodeJS.ProcessEnv;
+  /** Hands on all that is left and removes the spool. `findings` are about `subject`, and say what was missed. */
+  finish(subject: string): { findings: HttpFinding[]; sawNode: boolean };
+}
+
+function makeSpool(): string {
+  try {
+    // Only its owner can enter a folder made this way.
+    return mkdtempSync(join(resolve(tmpdir()), 'devsonde-tap-'));
+  } catch (cause) {
+    const hint = 'Set TMPDIR to a folder that you can write to.';
+    throw new DevsondeError('file-access', `Cannot make a temporary folder: ${messageOf(cause)}`, { hint, cause });
+  }
+}
+
+export function startTap(options: CollectorOptions): TapSession {
+  const preload = createRequire(import.meta.url).resolve('#tap-preload');
+  const spool = makeSpool();
+  const remove = (): void => rmSync(spool, { recursive: true, force: true, maxRetries: 3 });
+  process.once('exit', remove);
+  const { sinkFor, gaps } = createCollector(options);
+  const reader = spoolReader(spool, sinkFor);
+  let failure: { error: unknown } | undefined;
+  let timer = setTimeout(poll, POLL_MS).unref();
+
+  function poll(): void {
+    try {
+      timer = setTimeout(poll, reader.read() ? 0 : POLL_MS).unref();
+    } catch (error) {
+      // The program runs on. Without a spool its tap stops recording, and never waits for us.
+      failure = { error };
+      remove();
+    }
+  }
+
+  return {
+    environment: (base) => tappedEnvironment(base, preload, spool),
+    finish(subject) {
+      clearTimeout(timer);
+      try {
+        if (failure) throw failure.error;
+        for (let reads = 0; reads < MAX_FINAL_READS && reader.read(); reads++);
+        const running = reader.close();
+        if (running > 0) gaps.set('still-running', running);
+        if (existsSync(join(spool, MARKERS.stopped))) gaps.set('stopped', 1);
+        const findings = [...gaps].map(([gap, amount]) => gapFinding(gap, subject, amount));
+        return { findings, sawNode: existsSync(join(spool, MARKERS.loaded)) };
+      } finally {
+        process.off('exit', remove);
+        remove();
+      }
+    },
+  };
+}

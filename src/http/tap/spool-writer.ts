@@ -1,0 +1,78 @@
+// Writes one thread's records, each before the program goes on, so that not even SIGKILL loses one.
+import { closeSync, existsSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { HEADER_BYTES, KIND, MARKERS, MAX_PAYLOAD_BYTES, type Sink, writeHeader } from './records.ts';
+
+export interface SpoolLimits {
+  segmentBytes: number;
+  /** How many unread segments make the program wait for the reader. */
+  backlog: number;
+  /** How long it waits before it gives up recording. */
+  patienceMs: number;
+}
+
+const LIMITS: SpoolLimits = { segmentBytes: 4 * 1024 * 1024, backlog: 32, patienceMs: 10_000 };
+const PAUSE_MS = 5;
+// Tests replace the functions of `fs` with mocks, which must neither see nor lose our writes.
+const fs = { closeSync, existsSync, openSync, writeSync };
+
+export function leaveMarker(folder: string, name: string): void {
+  try {
+    fs.closeSync(fs.openSync(join(folder, name), 'a', 0o600));
+  } catch {
+    // The run is over, or this process may not write there. Neither is the program's concern.
+  }
+}
+
+/** Segments are called `THREAD.0`, `THREAD.1` and so on. The reader deletes each one that it has finished. */
+export function spoolWriter(folder: string, thread: string, limits: SpoolLimits = LIMITS): Sink {
+  const pathOf = (segment: number): string => join(folder, `${thread}.${segment}`);
+  let record: Buffer | undefined;
+  let file: number | undefined;
+  let segment = 0;
+  let size = 0;
+  let stopped = false;
+
+  function append(kind: number, channel: number, at: number, payload?: Buffer): void {
+    const length = HEADER_BYTES + (payload?.length ?? 0);
+    record ??= Buffer.allocUnsafeSlow(HEADER_BYTES + MAX_PAYLOAD_BYTES);
+    file ??= fs.openSync(pathOf(segment), 'wx', 0o600);
+    writeHeader(record, length - HEADER_BYTES, kind, channel, at);
+    if (payload) record.set(payload, HEADER_BYTES);
+    for (let done = 0; done < length; ) done += fs.writeSync(file, record, done, length - done);
+    size += length;
+  }
+
+  function nextSegment(): void {
+    append(KIND.next, 0, 0);
+    fs.closeSync(file!);
+    [file, size] = [undefined, 0];
+    segment += 1;
+    for (let waited = 0; fs.existsSync(pathOf(segment - limits.backlog)); waited += PAUSE_MS) {
+      if (waited >= limits.patienceMs) throw new Error('The spool is not being read');
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+    }
+  }
+
+  function write(kind: number, channel: number, at: number, payload: Buffer): void {
+    if (stopped) return;
+    try {
+      append(kind, channel, at, payload);
+      if (size >= limits.segmentBytes) nextSegment();
+    } catch {
+      // After a hole, nothing could be parsed with confidence.
+      stopped = true;
+      leaveMarker(folder, MARKERS.stopped);
+    }
+  }
+
+  return {
+    note: (channel, at, note) => write(KIND.note, channel, at, Buffer.from(JSON.stringify(note))),
+    bytes(channel, at, direction, bytes) {
+      if (bytes.length <= MAX_PAYLOAD_BYTES) return write(KIND[direction], channel, at, bytes);
+      for (let start = 0; start < bytes.length; start += MAX_PAYLOAD_BYTES) {
+        write(KIND[direction], channel, at, bytes.subarray(start, start + MAX_PAYLOAD_BYTES));
+      }
+    },
+  };
+}
