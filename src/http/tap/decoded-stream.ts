@@ -25,6 +25,7 @@ export class DecodedStream {
   readonly #exchange: Exchange;
   readonly #marks: Marks = {};
   readonly #bodies = { request: new Recording(), response: new Recording() };
+  readonly #sizes = { request: 0, response: 0 };
 
   constructor(headers: Header[], connection: Connection | undefined, at: number, context: Context) {
     const [method, target] = [field(headers, ':method'), field(headers, ':path')];
@@ -56,8 +57,6 @@ export class DecodedStream {
     exchange.interim[Math.min(exchange.interim.length, MAX_INTERIM - 1)] = { ...exchange.response, complete: true };
     delete exchange.response;
   }
-
-  readonly #sizes = { request: 0, response: 0 };
 
   body(side: Side, bytes: Buffer): void {
     this.#bodies[side].add(bytes, 0, bytes.length);

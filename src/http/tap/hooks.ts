@@ -67,8 +67,9 @@ export function installHooks(sink: Sink): Undo {
   }
 
   function destroyed(socket: Socket, error: unknown): void {
-    const report = tapped.get(socket)?.destroyed(error);
-    if (report && error instanceof Object) unexplained.set(error, report);
+    tapped.get(socket)?.destroyed(error, (report) => {
+      if (error && typeof error === 'object') unexplained.set(error, report);
+    });
   }
 
   // undici writes nothing until it has connected. It fails the request with the socket's own error, which links the two.

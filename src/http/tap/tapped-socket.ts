@@ -136,14 +136,14 @@ export class TappedSocket {
       : { kind: 'aborted' };
   }
 
-  /** If nothing showed the socket to be for HTTP, it gives a way to report the failure once something does. */
-  destroyed(error: unknown): ((method: string, target: string) => void) | undefined {
-    if (this.state === 'ignored') return undefined;
+  /** If nothing showed the socket to be for HTTP, `defer` gets a way to report the failure once something does. */
+  destroyed(error: unknown, defer: (report: (method: string, target: string) => void) => void): void {
+    if (this.state === 'ignored') return;
     const socket = this.#socket as TLSSocket & { _httpMessage?: { method: string; path: string } };
     if (!this.#ready && socket.authorizationError) this.#note({ type: 'secured', tls: tlsFactsOf(socket) });
     const cause = this.#causeOf(error);
-    if (this.state !== 'undecided') return void this.#end(cause);
-    if (this.#ready && socket.alpnProtocol === 'h2' && socket.bytesRead > 0) return void this.#miss('http2');
+    if (this.state !== 'undecided') return this.#end(cause);
+    if (this.#ready && socket.alpnProtocol === 'h2' && socket.bytesRead > 0) return this.#miss('http2');
 
     const sniffed = sniffRequest(Buffer.concat(this.#queued));
     this.#end(cause);
@@ -154,7 +154,6 @@ export class TappedSocket {
     };
     if (typeof sniffed === 'object') report(sniffed.method, sniffed.target);
     else if (socket._httpMessage) report(socket._httpMessage.method, socket._httpMessage.path);
-    else return report;
-    return undefined;
+    else defer(report);
   }
 }
