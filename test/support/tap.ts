@@ -13,7 +13,8 @@ import { type Peer, rawServer } from './raw-server.ts';
 import { scratch } from './scratch.ts';
 
 export const OK = 'HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok';
-const sized = (body: string, headers = '') => `HTTP/1.1 200 OK\r\n${headers}Content-Length: ${body.length}\r\n\r\n${body}`;
+const sized = (body: string, headers = '') =>
+  `HTTP/1.1 200 OK\r\n${headers}Content-Length: ${body.length}\r\n\r\n${body}`;
 const CHUNKED = 'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n';
 
 const REPLIES: Record<string, (peer: Peer) => void> = {
@@ -47,7 +48,8 @@ export async function tapped(command: string[], options: RunOptions = {}, flags:
   expect(readdirSync(temporary)).toEqual([]);
   const exchanges = (await readHar(har, { showSecrets: true })).exchanges.sort((a, b) => a.startedAt - b.startedAt);
   const entries: { _wire?: Record<string, string> }[] = JSON.parse(readFileSync(har, 'utf8')).log.entries;
-  const wire = (side: string) => entries.map(({ _wire }) => Buffer.from(_wire?.[side] ?? '', 'base64').toString('latin1'));
+  const wire = (side: string) =>
+    entries.map(({ _wire }) => Buffer.from(_wire?.[side] ?? '', 'base64').toString('latin1'));
   return { ...result, exchanges, sent: wire('request'), received: wire('response'), log: readFileSync(log, 'utf8') };
 }
 
@@ -171,11 +173,22 @@ export function differentialTests(node: string, repeats: number) {
     const result = await tapped(command, { env });
     expect(outcome(result)).toEqual(outcome(await run(node, command.slice(1), { env })));
     const seen = result.exchanges.map(({ fidelity, request, response, failure }) =>
-      [fidelity, request?.body.bytes, response?.status, response?.body.bytes, response?.trailers[0]?.name, failure?.kind].join(),
+      [
+        fidelity,
+        request?.body.bytes,
+        response?.status,
+        response?.body.bytes,
+        response?.trailers[0]?.name,
+        failure?.kind,
+      ].join(),
     );
     const echo = 'decoded,café,200,café,x-sum,';
     const round = [echo, 'decoded,,204,,,', 'decoded,,,,,error', echo];
-    expect(seen.sort()).toEqual(Array.from({ length: repeats * 5 }, () => round).flat().sort());
+    expect(seen.sort()).toEqual(
+      Array.from({ length: repeats * 5 }, () => round)
+        .flat()
+        .sort(),
+    );
   });
 
   test('failures to connect name their request, and other protocols are left out', async () => {

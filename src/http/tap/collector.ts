@@ -21,7 +21,12 @@ export interface Collector {
   gaps: Map<Gap, number>;
 }
 
-function threadSink(thread: number, shared: Context, { ignore }: CollectorOptions, gaps: Collector['gaps']): ThreadSink {
+function threadSink(
+  thread: number,
+  shared: Context,
+  { ignore }: CollectorOptions,
+  gaps: Collector['gaps'],
+): ThreadSink {
   const conversations = new Map<number, Conversation>();
   /** Plain HTTP inside a CONNECT tunnel, by the tunnel's channel. `null` when it carries something else. */
   const tunnelled = new Map<number, Conversation | null>();
