@@ -96,7 +96,9 @@ export function openLiveLog(terminal: Terminal, options: LiveOptions, { stream }
 
   // A stream is shown from its head on, so one that a filter hides must not be begun.
   const streams: Partial<Observer> = {
-    onHead: (exchange, side) => void (side === 'response' && matches(exchange) && printer.onHead(exchange, side)),
+    onHead: (exchange, side) => {
+      if (side === 'response' && matches(exchange)) printer.onHead(exchange, side);
+    },
     onBody: printer.onBody,
   };
   return {

@@ -4,7 +4,7 @@ import { createStyle } from './style.ts';
 import type { Channel } from './terminal.ts';
 
 /** A UTF-8 log that can be followed while it grows. A write that fails is reported by `close`. */
-export function openFileChannel(path: string, { encoding, columns }: Channel): Channel & { close(): void } {
+export function openFileChannel(path: string, like: Channel): Channel & { close(): void } {
   let fd: number;
   try {
     fd = openSync(path, 'w', 0o600);
@@ -23,11 +23,11 @@ export function openFileChannel(path: string, { encoding, columns }: Channel): C
     write,
     writeJson: write,
     writeBytes: async (bytes) => write(bytes),
-    encoding,
+    encoding: () => like.encoding(),
     closed: failure.signal,
     style: createStyle(false),
     isTerminal: false,
-    columns,
+    columns: like.columns,
     close() {
       closeSync(fd);
       failure.signal.throwIfAborted();
