@@ -8,6 +8,7 @@ export const VERBS = {
   'deps why': () => import('./deps/why.ts'),
   'deps overrides': () => import('./deps/overrides.ts'),
   'http run': () => import('./http/run.ts'),
+  'http proxy': () => import('./http/proxy.ts'),
   'http send': () => import('./http/send.ts'),
   'http show': () => import('./http/show.ts'),
   'text convert': () => import('./text/convert.ts'),

@@ -1,0 +1,74 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer, type RequestListener } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import { type AddressInfo, connect, type Server } from 'node:net';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createAuthority } from '../../support/certificates.ts';
+import { cliPath, testEnv } from '../../support/cli.ts';
+import type { Program, Suite } from '../suite.ts';
+
+async function listening(server: Server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return (server.address() as AddressInfo).port;
+}
+
+/** Starts a proxy on a free port, which is the last argument, and waits until it accepts connections. */
+async function launch([command, ...args]: string[]) {
+  const holder = createServer();
+  const port = await listening(holder);
+  await once(holder.close(), 'close');
+  const child = spawn(command!, [...args, String(port)], { env: testEnv(), stdio: 'ignore' });
+  while (child.exitCode === null) {
+    const probe = connect(port, '127.0.0.1');
+    const accepted = await once(probe, 'connect').then(Boolean, () => false);
+    probe.destroy();
+    if (accepted) return { child, url: `http://127.0.0.1:${port}` };
+    await sleep(100);
+  }
+  throw new Error(`${command} ended with ${child.exitCode}`);
+}
+
+export const comparisons: Suite = async function* (folder) {
+  const absent = ['curl', 'mitmdump'].find((command) => spawnSync(command, ['--version']).status !== 0);
+  if (absent) return yield { title: 'the proxy', skipped: 'install the curl and mitmproxy packages' };
+  const authority = await createAuthority();
+  const ca = join(folder, 'ca.pem');
+  writeFileSync(ca, authority.ca);
+  const answer: RequestListener = ({ url }, reply) => void reply.end(`served ${url}\n`);
+  const servers = [createServer(answer), createSecureServer(await authority.issue(), answer)];
+  const [plain, secure] = await Promise.all(servers.map(listening));
+  const proxies: Awaited<ReturnType<typeof launch>>[] = [];
+
+  try {
+    // Both verify the server and log a line for each exchange. Neither one's start is timed.
+    const settings = ['--set', `confdir=${folder}`, '--set', `ssl_verify_upstream_trusted_ca=${ca}`];
+    const trusting = ['--intercept', '--cacert', ca];
+    proxies.push(await launch([process.execPath, cliPath, 'http', 'proxy', ...trusting, '--port']));
+    proxies.push(await launch(['mitmdump', '--listen-host', '127.0.0.1', ...settings, '--listen-port']));
+
+    for (const [title, origin, amount, flags] of [
+      ['HTTP requests on one connection', `http://127.0.0.1:${plain}`, 1000, []],
+      ['HTTPS requests on one connection', `https://localhost:${secure}`, 1000, []],
+      ['HTTPS requests on a connection each', `https://localhost:${secure}`, 50, ['-H', 'Connection: close']],
+    ] as const) {
+      const client = (name: string, proxy: string): Program => ({
+        name,
+        command: ['curl', '-sSk', '--fail', '--fail-early', '-x', proxy, ...flags, `${origin}/[1-${amount}]`],
+        prints: new RegExp(`served /${amount}\n$`),
+      });
+      const [of, to] = [client('devsonde', proxies[0]!.url), client('mitmdump', proxies[1]!.url)];
+      yield {
+        title: `${amount} ${title} (memory is curl's)`,
+        programs: [of, to, client('no proxy', '')],
+        runs: 3,
+        targets: [{ measure: 'time', of, to, atMost: 1 }],
+      };
+    }
+  } finally {
+    for (const { child } of proxies) child.kill();
+    for (const server of servers) server.close();
+  }
+};
