@@ -1,8 +1,8 @@
 // What all the connections of one proxy share.
 import type { AddressInfo, Socket } from 'node:net';
+import type { SecureContext } from 'node:tls';
 import { createAssembler } from '../capture/assembler.ts';
 import { type ConnectionChange, now, type Observer, type Opened } from '../capture/events.ts';
-import type { NetworkOptions } from '../client/connection.ts';
 import type { ForwardProxy } from '../client/proxy-choice.ts';
 import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
@@ -27,7 +27,9 @@ export interface Recorder {
 export interface Hub {
   recorder: Recorder;
   bound: AddressInfo;
-  network(secure: boolean): NetworkOptions;
+  /** The authorities that servers are verified against. */
+  trusted(): SecureContext;
+  insecure: boolean;
   gatewayFor(url: URL): ForwardProxy | undefined;
   /** Absent when tunnels are not decrypted. */
   leafFor: ((host: string) => Promise<Leaf>) | undefined;

@@ -2,6 +2,7 @@
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { createSecureContext, type SecureContext } from 'node:tls';
 import { DevsondeError, messageOf, systemCode } from '../../findings/error.ts';
 import type { Observer } from '../capture/events.ts';
 import { type Endpoint, endpointOf } from '../client/connection.ts';
@@ -124,9 +125,8 @@ function childEnvironment(base: Environment, url: string, trust?: TrustFiles): R
 }
 
 export async function startProxy(options: StartProxyOptions): Promise<RunningProxy> {
-  const { observer, host = '127.0.0.1', port = 0, env = process.env, insecure } = options;
+  const { observer, host = '127.0.0.1', port = 0, env = process.env, ca, insecure = false } = options;
   const mode = modeOf(options.target);
-  let { ca } = options;
   if (ca !== undefined && !ca.includes('CERTIFICATE-----')) {
     throw new DevsondeError('invalid-input', 'The authority to trust upstream is not a PEM certificate.');
   }
@@ -135,6 +135,7 @@ export async function startProxy(options: StartProxyOptions): Promise<RunningPro
   const sockets = new Set<Socket>();
   const server = createServer({ allowHalfOpen: true, noDelay: true, pauseOnConnect: true });
   let trust: TrustFiles | undefined;
+  let trusted: SecureContext | undefined;
   let closing: Promise<void> | undefined;
 
   function track(socket: Socket): void {
@@ -166,7 +167,8 @@ export async function startProxy(options: StartProxyOptions): Promise<RunningPro
       gateways: names,
       gatewayFor,
       track,
-      network: (secure) => (secure ? { ca: (ca ??= upstreamAuthorities(env)), insecure } : {}),
+      trusted: () => (trusted ??= createSecureContext({ ca: ca ?? upstreamAuthorities(env) })),
+      insecure,
       leafFor: authority && leafCache(authority),
       addFinding: (finding) => (closing ? undefined : options.onFindings?.([finding])),
     };

@@ -1,7 +1,9 @@
 // Reaches a server: directly, or through the forward proxy that the user already had.
-import type { Socket } from 'node:net';
+import { once } from 'node:events';
+import { isIP, type Socket } from 'node:net';
+import { connect } from 'node:tls';
 import type { Opened } from '../capture/events.ts';
-import { causeOf } from '../capture/socket-facts.ts';
+import { causeOf, tlsFactsOf } from '../capture/socket-facts.ts';
 import { type Endpoint, openConnection } from '../client/connection.ts';
 import type { ForwardProxy } from '../client/proxy-choice.ts';
 import { type Exchange, type FailureCause, hostAndPort } from '../exchange.ts';
@@ -36,37 +38,65 @@ const LOOP: FailureCause = {
   message: "That is the proxy's own address, so the request would loop.",
 };
 
-function establish(hub: Hub, to: Destination, channel: Channel, over?: Socket): Promise<Socket | undefined> {
+function establish(hub: Hub, to: Destination, channel: Channel): Promise<Socket | undefined> {
   const resolve = to.address ? { [`*:${to.port}`]: [to.address] } : undefined;
   return new Promise((settle) => {
     let loops = false;
     const connection = openConnection(
-      { ...to, over },
-      { ...hub.network(to.secure), resolve },
+      { ...to, secure: false },
+      { resolve },
       (change) => {
-        if (change.type === 'connected' && !over && change.remote) loops = isOwnAddress(hub.bound, change.remote);
+        if (change.type === 'connected' && change.remote) loops = isOwnAddress(hub.bound, change.remote);
         if (!loops || change.type === 'ended') channel.report(change);
         if (change.type === 'ended') done(undefined);
       },
       () => (loops ? connection.end(LOOP) : done(connection.detach())),
     );
     const timer = setTimeout(() => connection.end(TIMED_OUT), CONNECT_TIMEOUT_MS).unref();
-    if (!over) hub.track(connection.socket());
+    hub.track(connection.socket());
 
     function done(socket: Socket | undefined): void {
       clearTimeout(timer);
-      if (socket) socket.allowHalfOpen = true;
       settle(socket);
     }
   });
 }
 
+/** Apart from `openConnection`, which would parse the whole bundle of authorities again for each connection. */
+async function encrypt(hub: Hub, plain: Socket, { host }: Endpoint, channel: Channel): Promise<Socket | undefined> {
+  const socket = connect({
+    socket: plain,
+    host,
+    servername: isIP(host) ? undefined : host.replace(/\.$/, ''),
+    secureContext: hub.trusted(),
+    ALPNProtocols: ['http/1.1'],
+    // The verdict is enforced below, once the certificate is on record.
+    rejectUnauthorized: false,
+  });
+  hub.track(socket);
+  const signal = AbortSignal.timeout(CONNECT_TIMEOUT_MS);
+  let cause: FailureCause;
+  try {
+    await once(socket, 'secureConnect', { signal });
+    const tls = tlsFactsOf(socket);
+    channel.report({ type: 'secured', tls });
+    if (tls.verifyError === undefined || hub.insecure) return socket;
+    cause = { kind: 'error', code: tls.verifyError, message: 'the certificate did not verify' };
+  } catch (error) {
+    cause = signal.aborted ? TIMED_OUT : causeOf(error);
+  }
+  channel.report({ type: 'ended', cause });
+  socket.destroy();
+  return undefined;
+}
+
 async function reach(hub: Hub, to: Destination, channel: Channel, tunnel?: Link): Promise<Dialled> {
-  // TLS is a step of its own, so that a loop is refused before anything is sent.
-  const plain = tunnel?.socket ?? (await establish(hub, { ...to, secure: false }, channel));
-  if (tunnel && !to.secure) channel.report({ type: 'connected' });
-  const socket = plain && to.secure ? await establish(hub, to, channel, plain) : plain;
-  return plain && socket ? { socket, tcp: tunnel?.tcp ?? plain, channel } : { failed: channel.ended };
+  const plain = tunnel?.socket ?? (await establish(hub, to, channel));
+  if (tunnel) channel.report({ type: 'connected' });
+  const socket = plain && to.secure ? await encrypt(hub, plain, to, channel) : plain;
+  if (!plain || !socket) return { failed: channel.ended };
+  socket.allowHalfOpen = true;
+  return { socket, tcp: tunnel?.tcp ?? plain, channel };
 }
 
 function askForTunnel({ socket, channel }: Upstream, authority: string, gateway: ForwardProxy): Promise<boolean> {

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { type AddressInfo, connect, createServer } from 'node:net';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect as connectTls } from 'node:tls';
@@ -128,6 +128,15 @@ describe('reverse', () => {
     await eventually(() => doubter.text).toMatch(/502 Bad.*tls-failed/s);
   });
 
+  test('explains a target that hangs up on TLS, and one that wants a client certificate', async () => {
+    const rude = await rawServer(OK, { onConnect: (peer) => peer.end() });
+    const strict = await rawServer(OK, { tls: { ...(await authority.issue()), requestCert: true } });
+    for (const { port } of [rude, strict]) {
+      const client = (await proxied({ target: `https://127.0.0.1:${port}`, insecure: true })).ask(get('/'));
+      await eventually(() => client.text).toMatch(/502 Bad.*tls-failed/s);
+    }
+  });
+
   test('refuses itself as the target, and a port in use', async () => {
     const holder = createServer().listen(0, '127.0.0.1');
     await once(holder, 'listening');
@@ -168,6 +177,15 @@ describe('tunnels', () => {
     expect([client.reply, client.secure.alpnProtocol]).toEqual([OK, 'http/1.1']);
     proxy.ask(get(plain.url));
     await eventually(() => gateway.exchanges.map(({ method }) => method)).toEqual(['CONNECT', 'GET']);
+  });
+
+  test('passes a reset through a decrypted tunnel', async () => {
+    const [server, proxy] = [await secureServer(), await proxied({ intercept: true, ca: authority.ca })];
+    const { secure } = await overTls(proxy, server.port, readFileSync(proxy.certificatePath!, 'utf8'));
+    const failed = once(secure, 'error');
+    // Node has no public way from a server's TLS socket to its TCP socket.
+    (server.peers[0]!.socket as Socket & { _parent: Socket })._parent.resetAndDestroy();
+    expect((await failed)[0].code).toBe('ECONNRESET');
   });
 
   const PYTHON = `import ssl, sys, urllib.request as u
