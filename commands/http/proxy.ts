@@ -21,20 +21,28 @@ interface Options extends LiveOptions {
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-function howToUse({ url, certificatePath }: RunningProxy, { target }: Options): string[] {
+const TRUST_VARIABLES = [
+  'SSL_CERT_FILE',
+  'CURL_CA_BUNDLE',
+  'REQUESTS_CA_BUNDLE',
+  'GIT_SSL_CAINFO',
+  'NODE_EXTRA_CA_CERTS',
+];
+
+function howToUse(proxy: RunningProxy, { target }: Options): string[] {
+  const { url, certificatePath } = proxy;
   if (target !== undefined) return [`Listening on ${url}, as a reverse proxy for ${target}.`];
   const lines = [
     `Listening on ${url}, as a forward proxy. Point a client at it:`,
-    `  export http_proxy=${shellWord(url)} https_proxy=${shellWord(url)}`,
+    `  export http_proxy=${shellWord(url)} https_proxy=${shellWord(url)} no_proxy= NO_PROXY=`,
   ];
   if (!certificatePath) return [...lines, 'HTTPS passes through unread. --intercept decrypts it.'];
-  const path = shellWord(certificatePath);
+  const env = proxy.environment(process.env);
   return [
     ...lines,
-    'HTTPS is decrypted. The client must trust this certificate, which is removed on exit:',
-    `  export SSL_CERT_FILE=${path}`,
-    '  export CURL_CA_BUNDLE="$SSL_CERT_FILE" REQUESTS_CA_BUNDLE="$SSL_CERT_FILE"',
-    '  export GIT_SSL_CAINFO="$SSL_CERT_FILE" NODE_EXTRA_CA_CERTS="$SSL_CERT_FILE"',
+    `HTTPS is decrypted, so the client must trust ${certificatePath}, which is removed on exit.`,
+    'These add it to what is trusted already:',
+    ...TRUST_VARIABLES.map((name) => `  export ${name}=${shellWord(env[name]!)}`),
     'For a single program, `devsonde http run --proxy -- CMD` does all of this.',
   ];
 }
