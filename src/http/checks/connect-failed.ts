@@ -16,6 +16,9 @@ export function connectFailed(exchange: Exchange): HttpFinding[] {
   if (code === 'ENOTFOUND') {
     message = `No address was found for the name ${host}.`;
     fix = 'Check the spelling. A private name may need a VPN, or resolve only inside its container network.';
+  } else if (code === 'PROXY_LOOP') {
+    message = `${serverOf(exchange)} is this proxy itself.`;
+    fix = 'Send requests through the proxy, not to it, or give --target another address.';
   } else if (failure.phase === 'dns') {
     message = `The name ${host} could not be looked up.`;
     fix = "Check this machine's network and DNS settings, then try again.";

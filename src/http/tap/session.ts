@@ -1,5 +1,5 @@
 // Captures the traffic of programs that are started with its environment.
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdtempSync, rmSync, statfsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -11,6 +11,8 @@ import { gapFinding } from './gaps.ts';
 import { MARKERS } from './records.ts';
 import { spoolReader } from './spool-reader.ts';
 
+const SHARED_MEMORY = '/dev/shm';
+const LEAST_SHARED_MEMORY = 1024 ** 3;
 const POLL_MS = 40;
 /** More shares than a full backlog holds, so that only a process that is still writing can outlast them. */
 const MAX_FINAL_READS = 1000;
@@ -21,10 +23,23 @@ export interface TapSession {
   finish(subject: string): { findings: HttpFinding[]; sawNode: boolean };
 }
 
+/** A write to memory costs the program a fraction of one to a disk, and leaves no unmasked bytes there. */
+function spoolHome(): string {
+  if (process.platform !== 'linux' || process.env.TMPDIR) return resolve(tmpdir());
+  try {
+    accessSync(SHARED_MEMORY, constants.W_OK);
+    const { bavail, bsize } = statfsSync(SHARED_MEMORY);
+    // A container's is often 64 MiB, which one download would fill.
+    return bavail * bsize >= LEAST_SHARED_MEMORY ? SHARED_MEMORY : resolve(tmpdir());
+  } catch {
+    return resolve(tmpdir());
+  }
+}
+
 function makeSpool(): string {
   try {
     // Only its owner can enter a folder made this way.
-    return mkdtempSync(join(resolve(tmpdir()), 'devsonde-tap-'));
+    return mkdtempSync(join(spoolHome(), 'devsonde-tap-'));
   } catch (cause) {
     const hint = 'Set TMPDIR to a folder that you can write to.';
     throw new DevsondeError('file-access', `Cannot make a temporary folder: ${messageOf(cause)}`, { hint, cause });
