@@ -114,6 +114,7 @@ const builds = await Promise.all([
       deps: 'src/deps/index.ts',
       http: 'src/http/index.ts',
       text: 'src/text/index.ts',
+      register: 'src/register.ts',
     },
     outdir: 'dist',
     splitting: true,

@@ -52,7 +52,12 @@ export function requestedEncoding(request: EncodingRequest, facts: PlatformFacts
   return request.requested ?? firstSet(facts.env, 'DEVSONDE_ENCODING');
 }
 
-function codesetOf(locale: string): string | undefined {
+/** The variable that decides the locale's character set. */
+export function localeSetting(env: PlatformFacts['env']): EncodingRequest['requested'] {
+  return firstSet(env, 'LC_ALL', 'LC_CTYPE', 'LANG');
+}
+
+export function codesetOf(locale: string): string | undefined {
   const name = locale.replace(/@.*/, '');
   return /^utf-?8$/i.test(name) ? name : /\.(.+)$/.exec(name)?.[1];
 }
@@ -88,7 +93,7 @@ export function chooseEncoding(request: EncodingRequest, facts: PlatformFacts): 
   if (wanted) return choose('requested', wanted, true);
   if (windows && stream === 'file') return choose('windows-file', 'utf-8', true);
 
-  const locale = firstSet(facts.env, 'LC_ALL', 'LC_CTYPE', 'LANG');
+  const locale = localeSetting(facts.env);
   const codeset = locale && codesetOf(locale.value);
   const utf8Locale = /^utf-?8$/i.test(codeset ?? '');
   const msys =

@@ -2,7 +2,7 @@ import { fstatSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { win32 } from 'node:path';
 
-/** What the choice of an encoding depends on. The two probes start a program, so they are asked only when needed. */
+/** What the choice of an encoding depends on. The probes start a program, so they are asked only when needed. */
 export interface PlatformFacts {
   platform: NodeJS.Platform;
   env: Readonly<Record<string, string | undefined>>;
@@ -10,6 +10,8 @@ export interface PlatformFacts {
   chcp(): string | undefined;
   /** The output of `locale charmap`, or undefined if it failed. */
   localeCharmap(): string | undefined;
+  /** The output of `locale -a`, or undefined if it failed. Only a diagnosis asks. */
+  installedLocales?(): string | undefined;
 }
 
 export type StreamKind = 'terminal' | 'file' | 'pipe';
@@ -17,7 +19,8 @@ export type StreamKind = 'terminal' | 'file' | 'pipe';
 const answers = new Map<string, string | undefined>();
 
 function askOnce(command: string, ...args: string[]): string | undefined {
-  if (!answers.has(command)) {
+  const key = [command, ...args].join(' ');
+  if (!answers.has(key)) {
     const { spawnSync } = createRequire(import.meta.url)('node:child_process') as typeof import('node:child_process');
     // No windowsHide: a hidden child gets a console of its own, with another code page.
     const { status, stdout } = spawnSync(command, args, {
@@ -25,9 +28,9 @@ function askOnce(command: string, ...args: string[]): string | undefined {
       stdio: ['ignore', 'pipe', 'ignore'],
       timeout: 2000,
     });
-    answers.set(command, status === 0 ? stdout : undefined);
+    answers.set(key, status === 0 ? stdout : undefined);
   }
-  return answers.get(command);
+  return answers.get(key);
 }
 
 export function thisPlatform(): PlatformFacts {
@@ -37,6 +40,7 @@ export function thisPlatform(): PlatformFacts {
     // By its full path, because Windows looks in the current folder first.
     chcp: () => askOnce(win32.join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'chcp.com')),
     localeCharmap: () => askOnce('locale', 'charmap'),
+    installedLocales: () => askOnce('locale', '-a'),
   };
 }
 

@@ -1,19 +1,9 @@
 import { systemCode } from '../../findings/error.ts';
-import { createEncoder, isAsciiText } from '../charsets/encoder.ts';
-import { charsetNamed } from '../charsets/registry.ts';
-import { checkPolicy, createFitter, type Fitter, type Losses } from '../fit/fitter.ts';
-import type { Policy } from '../fit/policy.ts';
-import { chooseEncoding, type EncodingChoice, type EncodingRequest, requestedEncoding } from './encoding-choice.ts';
-import { type PlatformFacts, streamKind, thisPlatform } from './platform.ts';
+import type { Losses } from '../fit/fitter.ts';
+import type { EncodingChoice } from './encoding-choice.ts';
+import { createStreamEncoder, type SafeWriterOptions } from './stream-encoder.ts';
 
-export interface SafeWriterOptions {
-  /** Overrides DEVSONDE_ENCODING and what the platform says. */
-  encoding?: string | undefined;
-  /** `translit` by default. Only `strict` throws on a character. */
-  unencodable?: Policy | undefined;
-  /** Stands in for the real platform. */
-  platform?: PlatformFacts | undefined;
-}
+export type { SafeWriterOptions };
 
 /** Each write returns false when the stream is full, and `drained` then waits for it. */
 export interface SafeWriter {
@@ -38,7 +28,7 @@ export function isClosedPipe(error: unknown): boolean {
 }
 
 /** Node queues writes to a full pipe, and process.exit discards the queue. */
-function makeStandardStreamBlocking(stream: NodeJS.WritableStream): void {
+export function makeStandardStreamBlocking(stream: NodeJS.WritableStream): void {
   const { fd, _handle: handle } = stream as { fd?: unknown; _handle?: { setBlocking?(blocking: boolean): void } };
   if (fd === 1 || fd === 2) handle?.setBlocking?.(true);
 }
@@ -76,56 +66,26 @@ function openOutlet(stream: NodeJS.WritableStream): Pick<SafeWriter, 'writeBytes
   };
 }
 
-function escapeJson(json: string): string {
-  return json.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
-
 /** Writes text to a stream in the encoding that its reader expects. */
 export function createSafeWriter(
   stream: NodeJS.WritableStream = process.stdout,
   options: SafeWriterOptions = {},
 ): SafeWriter {
-  const facts = options.platform ?? thisPlatform();
-  const unencodable = checkPolicy(options.unencodable);
-  const request: EncodingRequest = {
-    stream: streamKind(stream),
-    requested: options.encoding === undefined ? undefined : { source: 'the encoding option', value: options.encoding },
-  };
-  let chosen: EncodingChoice | undefined;
-  const choice = (): EncodingChoice => (chosen ??= chooseEncoding(request, facts));
-  const forJson = chooseEncoding({ ...request, machine: true }, facts);
-  const jsonNeedsEscapes = !forJson.certain || !charsetNamed(forJson.repertoire).form;
+  let hasRoom = true;
+  const encoder = createStreamEncoder(stream, options, (bytes) => void (hasRoom = outlet.writeBytes(bytes)));
   const outlet = openOutlet(stream);
 
-  // ASCII is the same on every console that a platform can report, so the choice and its probe wait for other text.
-  const canWait = requestedEncoding(request, facts) === undefined;
-  const before = { line: 1, column: 1 };
-  let fitter: Fitter | undefined;
-  let hasRoom = true;
-
-  function openFitter(): Fitter {
-    const encode = createEncoder(charsetNamed(choice().encoding));
-    const emit = (text: string): void => void (hasRoom = outlet.writeBytes(encode(text)));
-    return createFitter(charsetNamed(choice().repertoire), { unencodable }, emit, before);
-  }
-
   function write(text: string): boolean {
-    if (!fitter && canWait && isAsciiText(text)) {
-      const lines = text.split('\n');
-      before.line += lines.length - 1;
-      before.column = (lines.length > 1 ? 1 : before.column) + lines.at(-1)!.length;
-      return text === '' || outlet.writeBytes(Buffer.from(text));
-    }
     hasRoom = true;
-    (fitter ??= openFitter()).flush(text);
+    encoder.write(text);
     return hasRoom;
   }
 
   return {
     ...outlet,
     write,
-    writeJson: (json) => write(jsonNeedsEscapes ? escapeJson(json) : json),
-    choice,
-    losses: () => fitter?.losses() ?? { replaced: 0, replacements: [] },
+    writeJson: (json) => write(encoder.losslessJson(json)),
+    choice: encoder.choice,
+    losses: encoder.losses,
   };
 }

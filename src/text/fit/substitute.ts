@@ -1,7 +1,8 @@
 import { holds, type Repertoire } from '../charsets/table.ts';
 import { anyAscii } from '../lazy-packages.ts';
+import { cellsOf } from './cells.ts';
 import type { Policy } from './policy.ts';
-import { SYMBOLS } from './symbols.ts';
+import { NARROW_SYMBOLS, SYMBOLS } from './symbols.ts';
 
 function* standIns(character: string): Generator<string> {
   yield* SYMBOLS.get(character) ?? [];
@@ -23,6 +24,19 @@ function transliterate(character: string, repertoire: Repertoire): string {
   if (/[\p{Cc}\p{Cs}\ufffd]/u.test(character)) return '?';
   for (const standIn of standIns(character)) if (holds(repertoire, standIn)) return standIn;
   return '?';
+}
+
+/** A stand-in for a grapheme that takes exactly `cells` cells. */
+export function narrowStandIn(grapheme: string, cells: number, repertoire: Repertoire): string {
+  const base = String.fromCodePoint(grapheme.codePointAt(0)!);
+  const options = /[\p{Cc}\p{Cs}\ufffd]/u.test(base) ? [] : [base, ...standIns(base), NARROW_SYMBOLS.get(base) ?? ''];
+  // The start of a romanised letter still hints at it. The start of a number or of an emoji's name would mislead.
+  if (/\p{L}/u.test(base)) options.push(anyAscii(base).slice(0, cells));
+  for (const option of options) {
+    const width = Array.from(option).reduce((sum, character) => sum + cellsOf(character), 0);
+    if (width > 0 && width <= cells && holds(repertoire, option)) return option + ' '.repeat(cells - width);
+  }
+  return '?'.padEnd(cells);
 }
 
 function hexOf(character: string): string {

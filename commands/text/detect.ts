@@ -1,0 +1,77 @@
+import { createReadStream } from 'node:fs';
+import { messageOf } from '../../src/findings/error.ts';
+import { localeSetting } from '../../src/text/console/encoding-choice.ts';
+import { type Detection, examineEncoding, type Undetected } from '../../src/text/detect/detect-encoding.ts';
+import { fileError } from '../../src/text/files/file-error.ts';
+import { printable } from '../../src/text/printable.ts';
+import { writeDocument } from '../output/json.ts';
+import type { Style } from '../output/style.ts';
+import { EXIT, type FormatOptions, type Invocation } from '../verb.ts';
+
+const MOST_MEGABYTES = 4;
+const MOST_BYTES = MOST_MEGABYTES * 2 ** 20;
+
+const BASES: Readonly<Record<Detection['basis'], string>> = {
+  'byte-order-mark': 'by its byte-order mark',
+  valid: 'every byte is valid',
+  'mostly-valid': 'with some invalid bytes',
+  'byte-pattern': 'by its byte pattern; it has no byte-order mark',
+  'language-model': 'a guess from its letters',
+};
+
+async function readStart(file: string): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of (file === '-' ? process.stdin : createReadStream(file)) as AsyncIterable<Buffer>) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length > MOST_BYTES) break;
+  }
+  return Buffer.concat(chunks);
+}
+
+function describe(result: Detection | Undetected, partial: boolean, style: Style): string {
+  if ('reason' in result) {
+    return result.name ? `probably ${result.name}, which devsonde cannot convert; try iconv` : 'binary data, not text';
+  }
+  const { encoding, basis, alternatives } = result;
+  const extent = partial ? `; only the first ${MOST_MEGABYTES} MiB were read` : '';
+  const how = alternatives.length > 0 ? 'unsure: choose the line that reads correctly' : BASES[basis];
+  const candidates = basis === 'language-model' ? [result, ...alternatives] : [];
+  const width = Math.max(...candidates.map((candidate) => candidate.encoding.length));
+  const rows = candidates.map(
+    (each) => `\n  ${each.encoding.padEnd(width)}  ${each.confidence.toFixed(2)}  ${printable(each.preview)}`,
+  );
+  return `${style.bold(encoding)} (${how}${extent})${rows.join('')}`;
+}
+
+type DetectInvocation = Invocation<[string[]], FormatOptions & { locale?: string }>;
+
+export async function run({ args: [names], options, terminal: { out, err } }: DetectInvocation): Promise<number> {
+  const locale =
+    options.locale ?? localeSetting(process.env)?.value ?? new Intl.DateTimeFormat().resolvedOptions().locale;
+  const files: object[] = [];
+  let exit: number = EXIT.clean;
+  for (const file of new Set(names.length > 0 ? names : ['-'])) {
+    if (out.closed.aborted) break;
+    const shown = file === '-' ? '(standard input)' : file;
+    const unknown = { file, encoding: null, confidence: 0, alternatives: [] };
+    let bytes: Buffer;
+    try {
+      bytes = await readStart(file);
+    } catch (cause) {
+      // A folder among the matches of a pattern should not hide the other answers.
+      const error = messageOf(fileError('read', shown, cause));
+      err.write(`${err.style.red('error:')} ${printable(error)}\n`);
+      files.push({ ...unknown, reason: 'unreadable', error });
+      exit = EXIT.failed;
+      continue;
+    }
+    const partial = bytes.length > MOST_BYTES;
+    const result = examineEncoding(bytes.subarray(0, MOST_BYTES), { locale, partial });
+    files.push({ ...unknown, ...result, partial });
+    if (options.format === 'text') out.write(`${printable(shown)}: ${describe(result, partial, out.style)}\n`);
+  }
+  if (options.format === 'json') writeDocument(out, [], { files });
+  return exit;
+}
