@@ -11,6 +11,9 @@ export const VERBS = {
   'http proxy': () => import('./http/proxy.ts'),
   'http send': () => import('./http/send.ts'),
   'http show': () => import('./http/show.ts'),
+  'text doctor': () => import('./text/doctor.ts'),
+  'text detect': () => import('./text/detect.ts'),
+  'text run': () => import('./text/run.ts'),
   'text convert': () => import('./text/convert.ts'),
 } satisfies Record<string, () => Promise<Verb>>;
 

@@ -10,7 +10,10 @@ export function declareRun(text: Command): void {
     .usage('[options] -- <program> [args...]')
     .argument('<program>', 'the program to run')
     .argument('[args...]', 'its arguments')
-    .option('-f, --from <encoding>', 'the encoding that the program writes (default: by its byte-order mark, else utf-8)')
+    .option(
+      '-f, --from <encoding>',
+      'the encoding that the program writes (default: by its byte-order mark, else utf-8)',
+    )
     .addOption(
       new Option('--unencodable <policy>', 'what to do with a character that this console lacks')
         .choices(policies)

@@ -1,6 +1,9 @@
 import { type Command, Option } from 'commander';
 import { POLICIES } from '../../src/text/fit/policy.ts';
 import { examples, lazily } from '../declare.ts';
+import { declareRun } from './run-verb.ts';
+import { declareDetect } from './detect-verb.ts';
+import { declareDoctor } from './doctor-verb.ts';
 
 export function declareText(text: Command): void {
   lazily(
@@ -26,4 +29,7 @@ export function declareText(text: Command): void {
       ),
     'text convert',
   );
+  declareRun(text);
+  declareDetect(text);
+  declareDoctor(text);
 }

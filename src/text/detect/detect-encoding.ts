@@ -43,6 +43,8 @@ const LOCALE_WEIGHT = 1.25;
 const CLOSE = 0.9;
 /** With fewer bytes outside ASCII than this, the scores say too little to rule any rival out. */
 const ENOUGH_EVIDENCE = 24;
+/** Below this, no language's model has recognised the text. */
+const WEAK = 0.05;
 /** The models name the largest relative of these encodings. */
 const MODEL_NAMES: Readonly<Record<string, string>> = { shift_jis_2004: 'cp932', euc_jis_2004: 'euc-jp' };
 
@@ -57,7 +59,10 @@ function read(sample: Buffer, encoding: string): string {
 function previewAt(text: string, index: number): string {
   const lineStart = text.lastIndexOf('\n', index - 1) + 1;
   const start = Math.max(lineStart, index - PREVIEW / 3);
-  return text.slice(start, start + PREVIEW).replace(/[\r\n][^]*|\p{Cs}/gu, '').trim();
+  return text
+    .slice(start, start + PREVIEW)
+    .replace(/[\r\n][^]*|\p{Cs}/gu, '')
+    .trim();
 }
 
 function firstTelling(text: string, rival?: string): number {
@@ -85,7 +90,7 @@ function guess(sample: Buffer, locale: string): Detection | Undetected {
     .sort((a, b) => b.score - a.score);
   const top = results[0]?.encoding;
   if (!top) return { reason: 'binary' };
-  const scarce = sample.filter((byte) => byte > 0x7f).length < ENOUGH_EVIDENCE;
+  const scarce = sample.filter((byte) => byte > 0x7f).length < ENOUGH_EVIDENCE || results[0]!.confidence < WEAK;
   if (ranked.length === 0 || (!scarce && !ranked.some(({ rank }) => rank === 0))) {
     return { reason: 'unsupported', name: top };
   }
@@ -110,6 +115,13 @@ function isDamagedUtf8(sample: Buffer): boolean {
   const bad = text.split('\ufffd').length - 1;
   const good = text.replace(/[\0-\x7f\ufffd]+/g, '').length;
   return good > 0 && good >= bad * 10 && looksLikeText(text.replaceAll('\ufffd', ''));
+}
+
+/** Code, markup and English would outvote the few lines that show the encoding. A declaration is evidence too. */
+function tellingLines(sample: Buffer): Buffer {
+  const lines = sample.toString('latin1').split('\n');
+  const kept = lines.filter((line) => /[\x80-\xff]|charset=|coding[:=]/i.test(line));
+  return kept.length > 0 ? Buffer.from(kept.join('\n'), 'latin1') : sample;
 }
 
 /** Like `detectEncoding`, but says why when there is no answer. */
@@ -144,7 +156,7 @@ export function examineEncoding(input: Uint8Array, options: DetectOptions = {}):
     }
     if (isDamagedUtf8(sample)) return known('utf-8', 'mostly-valid', 0.8, sample);
   }
-  return guess(sample, options.locale ?? '');
+  return guess(hasNul ? sample : tellingLines(sample), options.locale ?? '');
 }
 
 /** The likeliest encoding, or undefined for binary data and for one that devsonde cannot decode. */

@@ -78,7 +78,21 @@ export const SYMBOLS: ReadonlyMap<string, readonly string[]> = new Map(
   ROWS.flatMap(([symbols, ...standIns]) => Array.from(symbols, (symbol) => [symbol, standIns] as const)),
 );
 
-const NARROW = { '>': '→⟶➜➔➡⇒⟹↳↪⤷≥»', '<': '←⟵⬅⇐⟸↵⏎↩≤«', '-': '—↔⟷⇄⇆', '=': '⇔⟺', '.': '…⋯', _: '☐□◻▫', '#': '≠', E: '€', L: '£', Y: '¥', c: '©¢', R: '®', o: '°' };
+const NARROW = {
+  '>': '→⟶➜➔➡⇒⟹↳↪⤷≥»',
+  '<': '←⟵⬅⇐⟸↵⏎↩≤«',
+  '-': '—↔⟷⇄⇆',
+  '=': '⇔⟺',
+  '.': '…⋯',
+  _: '☐□◻▫',
+  '#': '≠',
+  E: '€',
+  L: '£',
+  Y: '¥',
+  c: '©¢',
+  R: '®',
+  o: '°',
+};
 
 /** For a symbol whose usual stand-in is too wide for its one cell. */
 export const NARROW_SYMBOLS: ReadonlyMap<string, string> = new Map(
