@@ -14,6 +14,7 @@ export const VERBS = {
   'text doctor': () => import('./text/doctor.ts'),
   'text detect': () => import('./text/detect.ts'),
   'text run': () => import('./text/run.ts'),
+  'text repair': () => import('./text/repair.ts'),
   'text convert': () => import('./text/convert.ts'),
 } satisfies Record<string, () => Promise<Verb>>;
 

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { POLICIES } from '../../src/text/fit/policy.ts';
 import { examples, lazily } from '../declare.ts';
+import { declareRepair } from './repair-verb.ts';
 import { declareRun } from './run-verb.ts';
 import { declareDetect } from './detect-verb.ts';
 import { declareDoctor } from './doctor-verb.ts';
@@ -32,4 +33,5 @@ export function declareText(text: Command): void {
   declareRun(text);
   declareDetect(text);
   declareDoctor(text);
+  declareRepair(text);
 }

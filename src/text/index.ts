@@ -8,3 +8,4 @@ export { type Detection, type DetectOptions, detectEncoding } from './detect/det
 export type { Losses, Replacement } from './fit/fitter.ts';
 export type { Policy } from './fit/policy.ts';
 export { type TranscodeOptions, type TranscodeResult, transcode } from './transcode.ts';
+export { type LineRepair, type RepairOptions, type RepairResult, repairMojibake } from './repair/repair.ts';

@@ -1,0 +1,74 @@
+import { createDecoder } from '../../src/text/charsets/decoder.ts';
+import { openAtomicFile } from '../../src/text/files/atomic-file.ts';
+import { createLineRepairer, type LineRepair, type RepairOptions } from '../../src/text/repair/repair.ts';
+import { createRepairStream } from '../../src/text/repair/stream.ts';
+import { writeDocument } from '../output/json.ts';
+import type { Channel } from '../output/terminal.ts';
+import { EXIT, type FormatOptions, type Invocation } from '../verb.ts';
+import { checkInput, chunksOf, shownName } from './repair-input.ts';
+import { explanation, record, repairNotes, type Tally } from './repair-report.ts';
+
+interface Options extends RepairOptions, FormatOptions {
+  output?: string;
+  explain?: boolean;
+}
+
+/** A terminal needs its own encoding, whereas a pipe or a file gets the input's bytes. */
+function terminalSink(out: Channel): ReturnType<typeof createDecoder> {
+  return createDecoder(undefined, { text: (text) => out.write(text), invalid: () => out.write('\ufffd') });
+}
+
+export async function run({ args, options, terminal }: Invocation<[string[]], Options>): Promise<number> {
+  const { out, err } = terminal;
+  const inputs = args[0].length > 0 ? args[0] : ['-'];
+  const outputPath = options.output === '-' ? undefined : options.output;
+  const json = options.format === 'json';
+  const printsText = outputPath === undefined && !json && !options.explain;
+  const repairLine = createLineRepairer(options);
+  for (const input of inputs) checkInput(input, outputPath === undefined);
+
+  const output = outputPath === undefined ? undefined : openAtomicFile(outputPath);
+  const files: object[] = [];
+  let notes = '';
+  try {
+    for (const input of inputs) {
+      const file = shownName(input);
+      const tally: Tally = {};
+      const lines: LineRepair[] = [];
+      const skipped: object[] = [];
+      const stream = createRepairStream(repairLine, {
+        repair(repair) {
+          if (repair.steps.length > 0) record(tally, 'repaired', repair.line);
+          else if (repair.alternatives.length > 0) record(tally, 'doubtful', repair.line);
+          if (repair.lost > 0) record(tally, 'lost', repair.line);
+          if (json) lines.push(repair);
+          else if (options.explain) out.write(explanation(file, repair));
+        },
+        skipped(line, reason) {
+          record(tally, reason, line);
+          if (json) skipped.push({ line, reason });
+        },
+      });
+      const screen = printsText && out.isTerminal ? terminalSink(out) : undefined;
+      const deliver = async (bytes: Buffer): Promise<void> => {
+        output?.write(bytes);
+        if (screen) screen.write(bytes);
+        else if (printsText) await out.writeBytes(bytes);
+      };
+      for await (const chunk of chunksOf(input)) {
+        await deliver(stream.write(chunk));
+        if (out.closed.aborted && !output) return EXIT.clean;
+      }
+      await deliver(stream.end());
+      screen?.end();
+      files.push({ file, lines, skipped });
+      notes += repairNotes(file, tally);
+    }
+    output?.commit();
+  } finally {
+    output?.discard();
+  }
+  if (json) writeDocument(out, [], { files });
+  else err.write(notes);
+  return EXIT.clean;
+}
