@@ -76,6 +76,11 @@ function guess(sample: Buffer, locale: string): Detection | Undetected {
   // Its models take about a third of a second to load.
   const { chardet } = createRequire(import.meta.url)('jschardet') as typeof Jschardet;
   const results = chardet.detectAll(sample, { ignoreThreshold: true, compatNames: false, preferSuperset: false });
+  const top = results[0]?.encoding;
+  if (!top) return { reason: 'binary' };
+  const scarce = sample.filter((byte) => byte > 0x7f).length < ENOUGH_EVIDENCE || results[0]!.confidence < WEAK;
+  // With enough text, what it says outweighs where it is read: the locale then only breaks ties.
+  const weight = scarce ? LOCALE_WEIGHT : 1.001;
   const favoured = pagesOfLocale(locale);
   const ranked = results
     .flatMap(({ encoding, confidence }, rank) => {
@@ -85,12 +90,9 @@ function guess(sample: Buffer, locale: string): Detection | Undetected {
     // The library's order holds more than its scores, so a later entry never outscores an earlier one.
     .map((entry, index, all) => {
       const confidence = Math.min(...all.slice(0, index + 1).map((earlier) => earlier.confidence));
-      return { ...entry, confidence, score: confidence * (favoured.includes(entry.encoding) ? LOCALE_WEIGHT : 1) };
+      return { ...entry, confidence, score: confidence * (favoured.includes(entry.encoding) ? weight : 1) };
     })
     .sort((a, b) => b.score - a.score);
-  const top = results[0]?.encoding;
-  if (!top) return { reason: 'binary' };
-  const scarce = sample.filter((byte) => byte > 0x7f).length < ENOUGH_EVIDENCE || results[0]!.confidence < WEAK;
   if (ranked.length === 0 || (!scarce && !ranked.some(({ rank }) => rank === 0))) {
     return { reason: 'unsupported', name: top };
   }
