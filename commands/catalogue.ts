@@ -1,6 +1,7 @@
 import { packageCatalogue } from '../src/deps/packages/catalogue.ts';
 import type { CatalogueEntry } from '../src/findings/finding.ts';
 import { httpCatalogue } from '../src/http/catalogue.ts';
+import { textCatalogue } from '../src/text/catalogue.ts';
 
 export interface CodeEntry extends CatalogueEntry {
   code: string;
@@ -10,6 +11,7 @@ export interface CodeEntry extends CatalogueEntry {
 const AREAS: Readonly<Record<string, Readonly<Record<string, CatalogueEntry>>>> = {
   Packages: packageCatalogue,
   HTTP: httpCatalogue,
+  Text: textCatalogue,
 };
 
 /** Every finding code of every pillar, with its words. */

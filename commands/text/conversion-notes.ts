@@ -4,7 +4,7 @@ import { holds, type Repertoire, repertoireOf } from '../../src/text/charsets/ta
 import type { Replacement } from '../../src/text/fit/fitter.ts';
 import { nameCharacter } from '../../src/text/fit/substitute.ts';
 import { printable } from '../../src/text/printable.ts';
-import type { TranscodeReport } from '../../src/text/transcode.ts';
+import type { TranscodeReport, TranscoderOptions } from '../../src/text/transcode.ts';
 import type { Channel } from '../output/terminal.ts';
 
 const MOST_LISTED = 5;
@@ -15,27 +15,34 @@ function describe({ character, replacement, count: times, line, column }: Replac
   return `  ${nameCharacter(character, holds(shown, character))} ${fate}, ${first}at line ${line}, column ${column}`;
 }
 
-/** What one input lost on its way to `target`. Empty when it lost nothing. */
-export function conversionNotes(file: string, target: string, report: TranscodeReport, err: Channel): string {
+/** What one input lost on its way to the target. Empty when it lost nothing. */
+export function conversionNotes(
+  job: TranscoderOptions & { file: string },
+  report: TranscodeReport,
+  err: Channel,
+): string {
+  const { file, repertoire: target, dropInvalid } = job;
   const lines: string[] = [];
   if (report.firstInvalid) {
     const { encoding, offset, bytes } = report.firstInvalid;
     const first = report.invalid > 1 ? 'the first ' : '';
     lines.push(
-      `${file}: replaced ${count(report.invalid, `invalid ${encoding} sequence`)}, ${first}at byte offset ${offset} (${bytes}).`,
+      `${file}: ${dropInvalid ? 'dropped' : 'replaced'} ${count(report.invalid, `invalid ${encoding} sequence`)}, ${first}at byte offset ${offset} (${bytes}).`,
       `  If the text is not in ${encoding}, name its encoding with -f.`,
     );
   }
   // The marks left by invalid input have just been counted.
   const replacements = report.replacements
-    .map((entry) => (entry.character === '\ufffd' ? { ...entry, count: entry.count - report.invalid } : entry))
+    .map((entry) =>
+      entry.character === '\ufffd' && !dropInvalid ? { ...entry, count: entry.count - report.invalid } : entry,
+    )
     .filter((entry) => entry.count > 0)
     .sort((a, b) => b.count - a.count);
   if (replacements.length > 0) {
     const total = replacements.reduce((sum, entry) => sum + entry.count, 0);
     const verb = replacements.every((entry) => entry.replacement === '') ? 'dropped' : 'replaced';
     const unlisted = replacements.length - MOST_LISTED;
-    lines.push(`${file}: ${verb} ${count(total, 'character')} that ${target} cannot hold.`);
+    lines.push(`${file}: ${verb} ${count(total, 'character')} that ${target.name} cannot hold.`);
     // A character that standard error lacks too would be transliterated there, and read as `"z" as "z"`.
     const shown = repertoireOf(charsetNamed(err.encoding().repertoire));
     lines.push(...replacements.slice(0, MOST_LISTED).map((entry) => describe(entry, shown)));

@@ -1,56 +1,44 @@
-import { accessSync, constants, createReadStream, fstatSync, statSync } from 'node:fs';
+import { sep } from 'node:path';
 import { DevsondeError } from '../../src/findings/error.ts';
-import { createEncoder } from '../../src/text/charsets/encoder.ts';
-import { type Charset, charsetNamed } from '../../src/text/charsets/registry.ts';
+import { createByteQueue } from '../../src/text/charsets/byte-queue.ts';
+import { createStreamEncoder } from '../../src/text/charsets/encoder.ts';
+import { CHARSETS, type Charset, charsetNamed } from '../../src/text/charsets/registry.ts';
 import { chooseEncoding } from '../../src/text/console/encoding-choice.ts';
 import { streamKind, thisPlatform } from '../../src/text/console/platform.ts';
+import { conversionFindings } from '../../src/text/conversion-findings.ts';
+import { createConverter } from '../../src/text/direct/converter.ts';
 import { openAtomicFile } from '../../src/text/files/atomic-file.ts';
-import { fileError } from '../../src/text/files/file-error.ts';
 import type { Policy } from '../../src/text/fit/policy.ts';
-import { createTranscoder } from '../../src/text/transcode.ts';
+import { printable } from '../../src/text/printable.ts';
 import type { ConsoleOptions } from '../output/terminal.ts';
-import { EXIT, type Invocation } from '../verb.ts';
+import { EXIT, type FindingsFormat, type Invocation, type ReportOptions } from '../verb.ts';
 import { conversionNotes } from './conversion-notes.ts';
+import { checkInput, openInput, shownName } from './convert-input.ts';
 
-interface ConvertOptions extends ConsoleOptions {
+interface ConvertOptions extends ConsoleOptions, ReportOptions<FindingsFormat> {
   from?: string;
   to?: string;
   output?: string;
-  unencodable: Policy;
+  unencodable?: Policy;
+  c?: boolean;
+  list?: boolean;
+  check?: boolean;
 }
 
-function shownName(file: string): string {
-  return file === '-' ? '(standard input)' : file;
-}
-
-/** Refuses a bad input before anything is written. */
-function checkInput(file: string, toStdout: boolean): void {
-  try {
-    if (file !== '-') accessSync(file, constants.R_OK);
-    const input = file === '-' ? fstatSync(0, { bigint: true }) : statSync(file, { bigint: true });
-    if (input.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
-    const output = toStdout && input.isFile() ? fstatSync(1, { bigint: true }) : undefined;
-    // Appending to the input would feed the conversion its own output until the disk is full.
-    if (output?.isFile() && output.dev === input.dev && output.ino === input.ino) {
-      throw new DevsondeError('invalid-argument', `${shownName(file)} is both the input and standard output.`, {
-        hint: 'To convert a file in place, name it with -o instead of redirecting.',
-      });
-    }
-  } catch (error) {
-    throw fileError('read', shownName(file), error);
+/** Takes iconv's `//TRANSLIT` and `//IGNORE` off an encoding's name. */
+function splitSuffixes(label: string | undefined): { name: string | undefined; suffixes: string[] } {
+  const [name, ...rest] = label?.split('//') ?? [];
+  const suffixes = rest.flatMap((part) => part.toUpperCase().split(',')).filter(Boolean);
+  const unknown = suffixes.find((suffix) => suffix !== 'TRANSLIT' && suffix !== 'IGNORE');
+  if (unknown !== undefined) {
+    throw new DevsondeError('invalid-argument', `Unknown suffix //${unknown} in "${label}".`, {
+      hint: 'The suffixes are //TRANSLIT and //IGNORE.',
+    });
   }
+  return { name: name === '' && rest.length > 0 ? undefined : name, suffixes };
 }
 
-async function* chunksOf(file: string): AsyncGenerator<Buffer> {
-  try {
-    yield* file === '-' ? process.stdin : createReadStream(file);
-  } catch (error) {
-    throw fileError('read', shownName(file), error);
-  }
-}
-
-function chooseTarget(options: ConvertOptions, toStdout: boolean): { encoding: Charset; repertoire: Charset } {
-  const value = options.to ?? options.consoleEncoding;
+function chooseTarget(value: string | undefined, toStdout: boolean): { encoding: Charset; repertoire: Charset } {
   const { encoding, repertoire } = chooseEncoding(
     {
       stream: toStdout ? streamKind(process.stdout) : 'file',
@@ -61,46 +49,74 @@ function chooseTarget(options: ConvertOptions, toStdout: boolean): { encoding: C
   return { encoding: charsetNamed(encoding), repertoire: charsetNamed(repertoire) };
 }
 
+function chooseSource(name: string | undefined): Charset | 'auto' | undefined {
+  if (name === undefined) return undefined;
+  return name.toLowerCase() === 'auto' ? 'auto' : charsetNamed(name, '--from');
+}
+
 export async function run({ args, options, terminal }: Invocation<[string[]], ConvertOptions>): Promise<number> {
   const { out, err } = terminal;
+  if (options.list) {
+    const names = CHARSETS.map(({ name }) => name);
+    if (options.format === 'json') out.writeJson(`${JSON.stringify({ schema: 1, findings: [], encodings: names })}\n`);
+    else out.write(`${names.join('\n')}\n`);
+    return EXIT.clean;
+  }
+  const { check = false } = options;
+  if (!check && options.format !== 'text') {
+    throw new DevsondeError('invalid-argument', `Only --check has a report to write as ${options.format}.`);
+  }
   const files = args[0].length > 0 ? args[0] : ['-'];
   const outputPath = options.output === '-' ? undefined : options.output;
   const toStdout = outputPath === undefined;
-  const from = options.from === undefined ? undefined : charsetNamed(options.from, '--from');
-  const { encoding, repertoire } = chooseTarget(options, toStdout);
+  const [source, target] = [splitSuffixes(options.from), splitSuffixes(options.to)];
+  const from = chooseSource(source.name);
+  const { encoding, repertoire } = chooseTarget(target.name ?? options.consoleEncoding, toStdout);
+  const ignoring = options.c === true || target.suffixes.includes('IGNORE');
+  const dropInvalid = check || ignoring || source.suffixes.includes('IGNORE');
+  const dropping = !check && ignoring && !target.suffixes.includes('TRANSLIT');
+  const unencodable = options.unencodable ?? (dropping ? 'drop' : 'translit');
   for (const file of files) checkInput(file, toStdout);
 
   const output = toStdout ? undefined : openAtomicFile(outputPath);
-  const encode = createEncoder(encoding);
-  const fitted: string[] = [];
+  const encoder = createStreamEncoder(encoding);
+  const converted = createByteQueue();
   const deliver = async (): Promise<void> => {
-    if (fitted.length === 0) return;
-    const bytes = encode(fitted.splice(0).join(''));
+    const bytes = converted.bytes();
     if (output) output.write(bytes);
-    else await out.writeBytes(bytes);
+    else if (!check && bytes.length > 0) await out.writeBytes(bytes);
+    converted.drop(bytes.length);
   };
 
   let notes = '';
+  const findings: ReturnType<typeof conversionFindings>[] = [];
   try {
     for (const file of files) {
-      const job = { from, repertoire, unencodable: options.unencodable, file: shownName(file) };
-      const transcoder = createTranscoder(job, (text) => fitted.push(text));
-      try {
-        for await (const chunk of chunksOf(file)) {
-          transcoder.write(chunk);
-          await deliver();
-          if (out.closed.aborted) return EXIT.clean;
-        }
-        notes += conversionNotes(job.file, repertoire.name, transcoder.end(), err);
-      } finally {
-        // Under strict this is the text before the fault, so the output does not depend on the size of the reads.
+      const input = await openInput(file, from);
+      if (input.note) notes += `${printable(input.note)}\n`;
+      const job = { from: input.from, repertoire, unencodable, dropInvalid, file: shownName(file) };
+      const converter = createConverter(job, encoder, (bytes) => converted.push(bytes));
+      for await (const chunk of input.chunks) {
+        converter.write(chunk);
         await deliver();
+        if (out.closed.aborted) return EXIT.clean;
       }
+      const report = converter.end();
+      if (check) findings.push(conversionFindings(job.file.replaceAll(sep, '/'), repertoire.name, report));
+      else notes += conversionNotes(job, report, err);
     }
+    converted.push(encoder.end());
+    await deliver();
     output?.commit();
+  } catch (error) {
+    // Under strict this is the text before the fault, so the output does not depend on the size of the reads.
+    converted.push(encoder.end());
+    if (toStdout) await deliver();
+    throw error;
   } finally {
     output?.discard();
   }
   err.write(notes);
-  return EXIT.clean;
+  if (!check) return EXIT.clean;
+  return (await import('./convert-check.ts')).reportCheck(out, findings.flat(), repertoire.name, options);
 }

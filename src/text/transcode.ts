@@ -1,6 +1,6 @@
 import { DevsondeError } from '../findings/error.ts';
 import { createDecoder, type InvalidSequence } from './charsets/decoder.ts';
-import { createEncoder } from './charsets/encoder.ts';
+import { createStreamEncoder } from './charsets/encoder.ts';
 import { type Charset, charsetNamed } from './charsets/registry.ts';
 import { createFitter, type FitOptions, type Losses } from './fit/fitter.ts';
 
@@ -17,22 +17,30 @@ interface Transcoder {
   end(): TranscodeReport;
 }
 
-interface TranscoderOptions extends FitOptions {
+export interface TranscoderOptions extends FitOptions {
   from?: Charset | undefined;
   repertoire: Charset;
+  /** Leaves invalid input out, instead of marking it with U+FFFD. */
+  dropInvalid?: boolean;
 }
 
-/** Decodes one input and fits it to a repertoire. `emit` gets text that is ready for an encoder. */
-export function createTranscoder(options: TranscoderOptions, emit: (text: string) => void): Transcoder {
-  const fitter = createFitter(options.repertoire, options, emit);
-  // A decoder gives only well-formed text, all of which a Unicode target holds.
-  const pass = options.repertoire.form ? emit : (text: string): void => fitter.write(text);
-  const damage: Omit<TranscodeReport, keyof Losses> = { invalid: 0 };
-  const decoder = createDecoder(options.from, {
-    text: pass,
+interface InvalidWatch {
+  damage: Omit<TranscodeReport, keyof Losses>;
+  invalid(this: void, sequence: InvalidSequence): void;
+}
+
+/** Counts and marks invalid input. Under `strict` it calls `release` for the text that is held back, and throws. */
+export function watchInvalid(
+  options: TranscoderOptions,
+  pass: (text: string) => void,
+  release: () => void,
+): InvalidWatch {
+  const damage: InvalidWatch['damage'] = { invalid: 0 };
+  return {
+    damage,
     invalid(sequence) {
       if (options.unencodable === 'strict') {
-        fitter.end();
+        release();
         const { encoding, offset, bytes } = sequence;
         throw new DevsondeError('invalid-input', `Invalid ${encoding} at byte offset ${offset}: ${bytes}.`, {
           location: options.file === undefined ? undefined : { file: options.file },
@@ -41,9 +49,18 @@ export function createTranscoder(options: TranscoderOptions, emit: (text: string
       }
       damage.invalid++;
       damage.firstInvalid ??= sequence;
-      pass('\ufffd');
+      if (!options.dropInvalid) pass('\ufffd');
     },
-  });
+  };
+}
+
+/** Decodes one input and fits it to a repertoire. `emit` gets text that is ready for an encoder. */
+export function createTranscoder(options: TranscoderOptions, emit: (text: string) => void): Transcoder {
+  const fitter = createFitter(options.repertoire, options, emit);
+  // A decoder gives only well-formed text, all of which a Unicode target holds.
+  const pass = options.repertoire.form ? emit : (text: string): void => fitter.write(text);
+  const { damage, invalid } = watchInvalid(options, pass, () => fitter.end());
+  const decoder = createDecoder(options.from, { text: pass, invalid });
   return {
     write: (chunk) => decoder.write(chunk),
     flush: () => fitter.flush(),
@@ -70,9 +87,9 @@ export interface TranscodeResult extends TranscodeReport {
 export function transcode(input: string | Uint8Array, options: TranscodeOptions = {}): TranscodeResult {
   const from = options.from === undefined ? undefined : charsetNamed(options.from);
   const to = charsetNamed(options.to ?? 'utf-8');
-  const encode = createEncoder(to);
+  const encoder = createStreamEncoder(to);
   const pieces: Buffer[] = [];
-  const emit = (text: string): void => void pieces.push(encode(text));
+  const emit = (text: string): void => void pieces.push(encoder.write(text));
   let report: TranscodeReport;
   if (typeof input === 'string') {
     const fitter = createFitter(to, options, emit);
@@ -85,5 +102,5 @@ export function transcode(input: string | Uint8Array, options: TranscodeOptions 
     transcoder.write(input);
     report = transcoder.end();
   }
-  return { bytes: Buffer.concat(pieces), ...report };
+  return { bytes: Buffer.concat([...pieces, encoder.end()]), ...report };
 }

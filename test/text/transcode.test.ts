@@ -61,9 +61,12 @@ describe('charsets', () => {
     ['eucJP', 'euc-jp'],
   ])('%s is %s', (label, name) => expect(charsetNamed(label).name).toBe(name));
 
-  test.each(['hex', 'base64', 'binary', '', '__proto__', 'constructor', '_sbcs', 'utf-7'])('refuses "%s"', (label) => {
-    expect(() => charsetNamed(label)).toThrow(expect.objectContaining({ code: 'unknown-encoding' }));
-  });
+  test.each(['hex', 'base64', 'binary', '', '__proto__', 'constructor', '_sbcs', 'iso-2022-jp'])(
+    'refuses "%s"',
+    (label) => {
+      expect(() => charsetNamed(label)).toThrow(expect.objectContaining({ code: 'unknown-encoding' }));
+    },
+  );
 
   test.each(CHARSETS)('$name knows whether it keeps ASCII, and never writes U+FFFD as an undefined byte', (charset) => {
     const ascii = Buffer.from(Array.from({ length: 128 }, (_, byte) => byte));

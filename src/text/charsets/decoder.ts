@@ -1,6 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { type Reader, readerFor } from './readers.ts';
+import { createByteQueue } from './byte-queue.ts';
+import type { Reader } from './reader.ts';
+import { readerFor } from './readers.ts';
 import { type Charset, charsetNamed, UTF8 } from './registry.ts';
+import { createUtf8Run, type Utf8Run } from './to-utf8.ts';
 
 export interface InvalidSequence {
   /** In bytes from the start of the input, counting from 0. */
@@ -12,6 +15,8 @@ export interface InvalidSequence {
 
 interface DecoderSink {
   text(text: string): void;
+  /** If given, it gets most of the text instead, as whole characters in a buffer that will be reused. */
+  utf8?: (bytes: Uint8Array) => void;
   /** Called in input order, after the text that precedes the sequence. */
   invalid(sequence: InvalidSequence): void;
 }
@@ -54,15 +59,18 @@ function plainLength(bytes: Buffer, charset: Charset): number {
 export function createDecoder(named: Charset | undefined, sink: DecoderSink): Decoder {
   let charset: Charset | undefined;
   let reader: Reader | undefined;
-  let held: Buffer = Buffer.alloc(0);
+  let run: Utf8Run | undefined;
+  let units = Buffer.alloc(0);
+  const held = createByteQueue();
   let offset = 0;
 
   /** Returns the number of bytes used. */
   function decode(bytes: Buffer, source: Charset, last: boolean): number {
     let at = plainLength(bytes, source);
-    if (at > 0) sink.text(bytes.toString('utf8', 0, at));
+    if (at > 0 && sink.utf8) sink.utf8(bytes.subarray(0, at));
+    else if (at > 0) sink.text(bytes.toString('utf8', 0, at));
     // No charset gives more than one UTF-16 unit for each byte.
-    const units = Buffer.allocUnsafe((bytes.length - at) * 2);
+    if (units.length < (bytes.length - at) * 2) units = Buffer.allocUnsafe((bytes.length - at) * 2 + 16);
     let filled = 0;
     const put = (point: number): void => {
       if (point > 0xffff) put(0xd7c0 + (point >> 10));
@@ -75,8 +83,13 @@ export function createDecoder(named: Charset | undefined, sink: DecoderSink): De
       filled = 0;
     };
     while (at < bytes.length) {
+      if (sink.utf8 && (!source.form || source.form === 'gb18030')) {
+        deliver();
+        at = (run ??= createUtf8Run(source))(bytes, at, sink.utf8);
+        if (at === bytes.length) break;
+      }
       reader ??= readerFor(source);
-      const length = reader(bytes, at, put) || (last ? at - bytes.length : 0);
+      const length = reader(bytes, at, put, last) || (last ? at - bytes.length : 0);
       if (length === 0) break;
       if (length < 0) {
         deliver();
@@ -90,16 +103,16 @@ export function createDecoder(named: Charset | undefined, sink: DecoderSink): De
   }
 
   function feed(chunk: Uint8Array, last: boolean): void {
-    held = Buffer.concat([held, chunk]);
+    held.push(chunk);
     if (!charset) {
-      const start = readMark(held, named, last);
+      const start = readMark(held.bytes(), named, last);
       if (!start) return;
       [charset, offset] = start;
-      held = held.subarray(offset);
+      held.drop(offset);
     }
-    const used = decode(held, charset, last);
+    const used = decode(held.bytes(), charset, last);
     offset += used;
-    held = held.subarray(used);
+    held.drop(used);
   }
 
   return { write: (chunk) => feed(chunk, false), end: () => feed(new Uint8Array(), true) };

@@ -37,3 +37,31 @@ export function createEncoder(charset: Charset): (text: string) => Buffer {
     return bytes;
   };
 }
+
+export interface StreamEncoder {
+  charset: Charset;
+  write(text: string): Buffer;
+  end(): Buffer;
+}
+
+/** Like `createEncoder`, but UTF-7's runs of base64 stay whole, so that any split gives the same bytes. */
+export function createStreamEncoder(charset: Charset): StreamEncoder {
+  const encodePiece = createEncoder(charset);
+  const hasRuns = charset.form === 'utf-7' || charset.form === 'utf-7-imap';
+  let held = '';
+  return {
+    charset,
+    write(text) {
+      let end = text.length;
+      if (hasRuns) while (end > 0 && !/[A-Za-z\d ]/.test(text[end - 1]!)) end--;
+      const ready = end > 0 ? held + text.slice(0, end) : '';
+      held = end > 0 ? text.slice(end) : held + text;
+      return encodePiece(ready);
+    },
+    end() {
+      const rest = held;
+      held = '';
+      return rest === '' ? Buffer.alloc(0) : encodePiece(rest);
+    },
+  };
+}

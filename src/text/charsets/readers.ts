@@ -1,12 +1,8 @@
 import { iconvLite } from '../lazy-packages.ts';
+import type { Reader } from './reader.ts';
 import type { Charset } from './registry.ts';
+import { cesu8Reader, utf7Reader } from './surrogate-readers.ts';
 import { EUC_JP_THREE_BYTE_LEAD, tableOf } from './table.ts';
-
-/**
- * Reads the character at `at` into `put`, and returns its length in bytes. A negative result is the length of an
- * invalid sequence, and zero means that more bytes are needed to tell.
- */
-export type Reader = (bytes: Buffer, at: number, put: (codePoint: number) => void) => number;
 
 const readUtf8: Reader = (bytes, at, put) => {
   const lead = bytes[at]!;
@@ -101,6 +97,11 @@ export function readerFor(charset: Charset): Reader {
       return utf32Reader('readUInt32LE');
     case 'utf-32be':
       return utf32Reader('readUInt32BE');
+    case 'utf-7':
+    case 'utf-7-imap':
+      return utf7Reader(charset.form === 'utf-7-imap');
+    case 'cesu-8':
+      return cesu8Reader(readUtf8);
     default:
       return tableReader(charset);
   }

@@ -2,7 +2,8 @@ import { DevsondeError } from '../../findings/error.ts';
 import { closest } from '../../findings/wording.ts';
 import { iconvLite } from '../lazy-packages.ts';
 
-export type UnicodeForm = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'gb18030';
+export type UnicodeForm =
+  'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'gb18030' | 'utf-7' | 'utf-7-imap' | 'cesu-8';
 
 export interface Charset {
   name: string;
@@ -38,11 +39,12 @@ export const CHARSETS: readonly Charset[] = [
   { ...UTF8, name: 'utf-8-sig', bom: true },
   { name: 'utf-16', form: 'utf-16le', bom: true, asciiCompatible: false },
   { name: 'utf-32', form: 'utf-32le', bom: true, asciiCompatible: false },
-  ...(['utf-16le', 'utf-16be', 'utf-32le', 'utf-32be'] as const).map((form) => ({
+  ...(['utf-16le', 'utf-16be', 'utf-32le', 'utf-32be', 'utf-7', 'utf-7-imap'] as const).map((form) => ({
     name: form,
     form,
     asciiCompatible: false,
   })),
+  { name: 'cesu-8', form: 'cesu-8', asciiCompatible: true },
   { name: 'gb18030', form: 'gb18030', multiByte: true, asciiCompatible: true },
   ...SINGLE_BYTE.map((name) => ({ name, asciiCompatible: true })),
   ...words('cp864 tcvn viscii iso646-cn iso646-jp').map((name) => ({ name, asciiCompatible: false })),
@@ -57,6 +59,7 @@ const ALIASES: Readonly<Record<string, string>> = {
   'utf-16be': 'cp1201 ucs2be',
   'utf-32le': 'cp12000',
   'utf-32be': 'cp12001',
+  'utf-7': 'cp65000 unicode11utf7',
   ascii: 'usascii ansix341968 cp646 cp20127',
   'iso-8859-1': 'latin1 cp28591',
   'iso-8859-2': 'latin2 cp28592',
@@ -77,8 +80,7 @@ const ALIASES: Readonly<Record<string, string>> = {
 };
 
 const NOT_CHARSETS = new Set(words('hex base64 base64url binary'));
-const UNSUPPORTED =
-  /^(utf7|unicode11utf7|cesu8|iso2022|hz|ebcdic|euctw|johab|(shiftjis|eucjis)2004|cp(0?37|500|1047|65000)$)/;
+const UNSUPPORTED = /^(iso2022|hz|ebcdic|euctw|johab|(shiftjis|eucjis)2004|cp(0?37|500|1047)$)/;
 
 function keyOf(label: string): string {
   const bare = label.toLowerCase().replace(/:\d{4}$|[^0-9a-z]/g, '');

@@ -18,21 +18,29 @@ function readCharacters(charset: Charset, source: string): Pick<Table, 'leads'> 
   const iconv = iconvLite();
   const characters = new Map<number, string>();
   const leads = new Set<number>();
-  const learn = (...bytes: number[]): void => {
-    const code = Buffer.from(bytes);
-    const text = iconv.decode(code, source);
+  const learn = (code: number, text: string): void => {
     // iconv-lite lists undefined bytes as U+FFFD, and would write that character as one of them.
-    if (text === '' || text.includes('\ufffd')) return;
-    characters.set(code.readUIntBE(0, code.length), text);
-    if (code.length > 1) leads.add(code[0]!);
+    if (text !== '' && !text.includes('\ufffd')) characters.set(code, text);
   };
-  for (let byte = 0; byte <= 0xff; byte++) learn(byte);
+  // One call decodes a whole row, with a line feed after each code: no code has one as a later byte.
+  const learnRow = (prefix: number, firstTrail: number): void => {
+    const size = prefix > 0xff ? 3 : 2;
+    const row = Buffer.alloc((0xff - firstTrail) * (size + 1), '\n');
+    for (let trail = firstTrail, at = 0; trail <= 0xfe; trail++, at += size + 1) {
+      if (size === 3) row[at] = prefix >> 8;
+      row[at + size - 2] = prefix;
+      row[at + size - 1] = trail;
+    }
+    const known = characters.size;
+    const texts = iconv.decode(row, source).split('\n');
+    texts.forEach((text, index) => learn((prefix << 8) | (firstTrail + index), text));
+    if (characters.size > known) leads.add(size === 3 ? prefix >> 8 : prefix);
+  };
+  for (let byte = 0; byte <= 0xff; byte++) learn(byte, iconv.decode(Buffer.of(byte), source));
   for (let lead = 0x81; charset.multiByte && lead <= 0xfe; lead++) {
     if (characters.has(lead)) continue;
-    for (let trail = 0x40; trail <= 0xfe; trail++) {
-      learn(lead, trail);
-      if (charset.name === 'euc-jp' && lead > 0xa0 && trail > 0xa0) learn(EUC_JP_THREE_BYTE_LEAD, lead, trail);
-    }
+    learnRow(lead, 0x40);
+    if (charset.name === 'euc-jp' && lead > 0xa0) learnRow((EUC_JP_THREE_BYTE_LEAD << 8) | lead, 0xa1);
   }
   return { characters, leads };
 }

@@ -37,12 +37,13 @@ export interface FitOptions {
 }
 
 // Unicode's stream-safe limit. It bounds what is held back.
-const MOST_MARKS = 30;
+export const MOST_MARKS = 30;
 const COMBINING = /[\p{M}\u1160-\u11ff]/u;
-const combines: (boolean | undefined)[] = [];
+// By code point: 0 until it is asked about, then 1 for no and 2 for yes.
+const combines = new Uint8Array(0x110000);
 
-function isCombining(point: number): boolean {
-  return point >= 0x300 && (combines[point] ??= COMBINING.test(String.fromCodePoint(point)));
+export function isCombining(point: number): boolean {
+  return point >= 0x300 && (combines[point] ||= COMBINING.test(String.fromCodePoint(point)) ? 2 : 1) === 2;
 }
 
 /** The same character in a spelling that fits, if there is one: cp1258 has `ế` only as `ê` and an accent. */

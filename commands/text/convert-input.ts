@@ -1,0 +1,94 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { accessSync, closeSync, constants, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { DevsondeError } from '../../src/findings/error.ts';
+import { createByteQueue } from '../../src/text/charsets/byte-queue.ts';
+import { type Charset, charsetNamed, UTF8 } from '../../src/text/charsets/registry.ts';
+import { fileError } from '../../src/text/files/file-error.ts';
+
+export function shownName(file: string): string {
+  return file === '-' ? '(standard input)' : file;
+}
+
+/** Refuses a bad input before anything is written. */
+export function checkInput(file: string, toStdout: boolean): void {
+  try {
+    if (file !== '-') accessSync(file, constants.R_OK);
+    const input = file === '-' ? fstatSync(0, { bigint: true }) : statSync(file, { bigint: true });
+    if (input.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
+    const output = toStdout && input.isFile() ? fstatSync(1, { bigint: true }) : undefined;
+    // Appending to the input would feed the conversion its own output until the disk is full.
+    if (output?.isFile() && output.dev === input.dev && output.ino === input.ino) {
+      throw new DevsondeError('invalid-argument', `${shownName(file)} is both the input and standard output.`, {
+        hint: 'To convert a file in place, name it with -o instead of redirecting.',
+      });
+    }
+  } catch (error) {
+    throw fileError('read', shownName(file), error);
+  }
+}
+
+const CHUNK = 256 * 1024;
+const SAMPLE = 64 * 1024;
+const LONGEST_ASCII_OPENING = 16 * 1024 * 1024;
+const SURE = 0.8;
+
+/** Each chunk is valid until the next is asked for. */
+async function* chunksOf(file: string): AsyncGenerator<Buffer> {
+  let fd = 0;
+  try {
+    if (!(file === '-' ? fstatSync(0) : statSync(file)).isFile()) {
+      return yield* file === '-' ? process.stdin : createReadStream(file);
+    }
+    if (file !== '-') fd = openSync(file, 'r');
+    const buffer = Buffer.allocUnsafe(CHUNK);
+    for (let length = readSync(fd, buffer); length > 0; length = readSync(fd, buffer)) {
+      yield buffer.subarray(0, length);
+      // Signals are handled only between turns of the event loop.
+      await setImmediate();
+    }
+  } catch (error) {
+    throw fileError('read', shownName(file), error);
+  } finally {
+    if (fd !== 0) closeSync(fd);
+  }
+}
+
+interface Input {
+  from: Charset | undefined;
+  chunks: AsyncIterable<Buffer>;
+  /** What was detected, when it is a guess. */
+  note?: string;
+}
+
+export async function openInput(file: string, from: Charset | 'auto' | undefined): Promise<Input> {
+  const rest = chunksOf(file);
+  if (from !== 'auto') return { from, chunks: rest };
+
+  const queue = createByteQueue();
+  let telling = 0;
+  while (telling < SAMPLE && queue.bytes().length < LONGEST_ASCII_OPENING) {
+    const next = await rest.next();
+    if (next.done) break;
+    queue.push(next.value);
+    if (telling > 0 || !isAscii(next.value) || next.value.includes(0)) telling += next.value.length;
+  }
+  const head = queue.bytes();
+  // The sample may end inside a character.
+  const cuts = telling < SAMPLE ? [] : [0, 1, 2, 3].map((cut) => head.subarray(0, head.length - cut));
+  const { detectEncoding } = await import('../../src/text/detect/detect-encoding.ts');
+  const detected = detectEncoding(cuts.find((cut) => isUtf8(cut)) ?? head);
+  if (!detected) {
+    throw new DevsondeError('invalid-input', `Cannot tell the encoding of ${shownName(file)}.`, {
+      hint: 'It may be binary data. If it is text, name its encoding with -f.',
+    });
+  }
+  const charset = detected.encoding === 'ascii' ? UTF8 : charsetNamed(detected.encoding);
+  const doubt = detected.confidence < SURE ? ' This is a guess; `devsonde text detect` shows the alternatives.' : '';
+  async function* chunks(): AsyncGenerator<Buffer> {
+    for (let at = 0; at < head.length; at += CHUNK) yield head.subarray(at, at + CHUNK);
+    yield* rest;
+  }
+  const note = charset === UTF8 ? undefined : `${shownName(file)}: read as ${charset.name}.${doubt}`;
+  return { from: charset, chunks: chunks(), note };
+}
