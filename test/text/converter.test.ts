@@ -7,7 +7,7 @@ import { POLICIES } from '../../src/text/fit/policy.ts';
 import { createTranscoder, transcode, type TranscoderOptions } from '../../src/text/transcode.ts';
 
 const UNITS = [
-  ...'e\nżЩ😀\u0301\u0323\u1112\u1161\u{1d165}十ế✓\uf900\u212b+&-\ufffd丂',
+  ...Array.from('e\nżЩ😀\u0301\u0323\u1112\u1161\u{1d165}十ế✓\uf900\u212b+&-\ufffd丂'),
   'plain text',
   '\u0301'.repeat(33),
 ];
