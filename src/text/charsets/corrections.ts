@@ -24,6 +24,24 @@ function isEuc(code: number): boolean {
 const JIS = { '\u301c': 0x8160, '\u2016': 0x8161, '\u2212': 0x817c, '¢': 0x8191, '£': 0x8192, '¬': 0x81ca };
 const EUC_JIS = { '\u301c': 0xa1c1, '\u2016': 0xa1c2, '\u2212': 0xa1dd, '¢': 0xa1f1, '£': 0xa1f2, '¬': 0xa2cc };
 const BIG5_NUMERALS = { '\u5341': 0xa451, '\u5345': 0xa4ca };
+// These have two codes. iconv-lite reads both, and writes the one that glibc and Python do not.
+const HKSCS = {
+  '\u{256d}': 0xf9fa,
+  '\u{256e}': 0xf9fb,
+  '\u{256f}': 0xf9fd,
+  '\u{2570}': 0xf9fc,
+  '\u{4edd}': 0xc969,
+  '\u{5605}': 0x9def,
+  '\u{5ed0}': 0x9dfb,
+  '\u{5ef4}': 0xfbfd,
+  '\u{60a4}': 0xa0dc,
+  '\u{65e0}': 0xfcd3,
+  '\u{732a}': 0x9975,
+  '\u{7676}': 0xfec1,
+  '\u{96b6}': 0x90c4,
+  '\u{ff0f}': 0xa241,
+  '\u{ff3c}': 0xa242,
+};
 
 export const CORRECTIONS: Readonly<Record<string, Correction>> = {
   macintosh: { reads: { 0xbd: '\u03a9', 0xdb: '€', 0xf0: '\uf8ff' } },
@@ -43,5 +61,6 @@ export const CORRECTIONS: Readonly<Record<string, Correction>> = {
     writable: (code) => within(code, [0xa140, 0xa3bf], [0xa440, 0xc67e], [0xc940, 0xf9d5]),
     writes: BIG5_NUMERALS,
   },
+  'big5-hkscs': { writes: HKSCS },
   cp950: { writes: BIG5_NUMERALS },
 };

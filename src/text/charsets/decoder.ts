@@ -103,16 +103,22 @@ export function createDecoder(named: Charset | undefined, sink: DecoderSink): De
   }
 
   function feed(chunk: Uint8Array, last: boolean): void {
-    held.push(chunk);
+    const joined = !charset || held.bytes().length > 0;
+    if (joined) held.push(chunk);
     if (!charset) {
       const start = readMark(held.bytes(), named, last);
       if (!start) return;
       [charset, offset] = start;
       held.drop(offset);
     }
-    const used = decode(held.bytes(), charset, last);
+    const used = decode(
+      joined ? held.bytes() : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length),
+      charset,
+      last,
+    );
     offset += used;
-    held.drop(used);
+    if (joined) held.drop(used);
+    else held.push(chunk.subarray(used));
   }
 
   return { write: (chunk) => feed(chunk, false), end: () => feed(new Uint8Array(), true) };

@@ -16,7 +16,7 @@ function hasDirectPath({ form, bom, asciiCompatible }: Charset): boolean {
 
 /**
  * Converts one input from bytes to bytes, with the result of `createTranscoder` and the encoder, but faster. `emit`
- * must copy what it keeps, and must not start another conversion.
+ * must copy what it keeps.
  */
 export function createConverter(
   options: TranscoderOptions,

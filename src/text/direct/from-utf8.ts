@@ -12,7 +12,7 @@ import {
   MOST_MARKS,
   type Replacement,
 } from '../fit/fitter.ts';
-import { advance, type Place } from './place.ts';
+import { copyKnown, knowingAscii, LOOKAHEAD, takeUses, teach, undoUse, WIDEST } from './known-characters.ts';
 
 /** A character and the marks after it, as a node in a tree of all those met. */
 interface Cluster {
@@ -29,54 +29,16 @@ interface Utf8Fitter {
 }
 
 const BLOCK = 32 * 1024;
-const WIDEST = 8;
 const MOST_REMEMBERED = 30_000;
-// A code point's row in the table: its length in the target plus one, its uses in the hot loop, and its bytes.
-const ROW = 4;
-const USES = 1;
-const BYTES = 2;
 // Uses are moved out of the table before a 32-bit count could overflow.
 const SETTLE_EVERY = 2 ** 30;
 
-// Two bytes of input give at most WIDEST, and one more cluster may follow a block.
-const output = new Uint8Array(BLOCK * WIDEST);
-const outputView = viewOf(output);
-let filled = 0;
-
-/** Converts known characters that start before `end`, and returns where it stopped. Reads 3 bytes past each start. */
-function copyKnown(table: Int32Array, input: DataView, start: number, end: number): number {
-  const out = outputView;
-  let at = start;
-  let to = filled;
-  while (at < end) {
-    const word = input.getInt32(at, true);
-    if ((word & 0x80) === 0) {
-      const high = word & 0x80808080;
-      const ascii = high === 0 ? 4 : (31 - Math.clz32(high & -high)) >> 3;
-      out.setInt32(to, word, true);
-      at += ascii;
-      to += ascii;
-      continue;
-    }
-    let row: number;
-    let size: number;
-    if ((word & 0x20) === 0) {
-      row = (((word & 0x1f) << 6) | ((word >> 8) & 0x3f)) * ROW;
-      size = 2;
-    } else if ((word & 0x10) === 0) {
-      row = (((word & 0x0f) << 12) | ((word >> 2) & 0xfc0) | ((word >> 16) & 0x3f)) * ROW;
-      size = 3;
-    } else break;
-    const length = table[row]! - 1;
-    if (length < 0) break;
-    table[row + USES] = (table[row + USES]! + 1) | 0;
-    out.setInt32(to, table[row + BYTES]!, true);
-    if (length > 4) out.setInt32(to + 4, table[row + BYTES + 1]!, true);
-    at += size;
-    to += length;
-  }
-  filled = to;
-  return at;
+/** The column after some UTF-8 that starts at `column`. Columns count code points. */
+function columnAfter(utf8: Buffer, column: number): number {
+  const lineStart = utf8.lastIndexOf(0x0a) + 1;
+  let after = lineStart > 0 ? 1 : column;
+  for (let at = lineStart; at < utf8.length; at++) if ((utf8[at]! & 0xc0) !== 0x80) after++;
+  return after;
 }
 
 function sizeOf(lead: number): number {
@@ -94,11 +56,13 @@ function pointAt(utf8: Buffer, at: number): number {
 export function createUtf8Fitter(charset: Charset, options: FitOptions, emit: (bytes: Uint8Array) => void): Utf8Fitter {
   const repertoire = repertoireOf(charset);
   const encode = createEncoder(charset);
-  const table = new Int32Array(0x10000 * ROW);
-  const tabled: [row: number, lost: Replacement[]][] = [];
+  const known = knowingAscii();
+  const counted: [point: number, lost: Replacement[]][] = [];
   const replacements = new Map<string, Replacement>();
   const queue = createByteQueue();
-  const place: Place = { line: 1, column: 1 };
+  // Two bytes of input give at most WIDEST, and the rest is room for what is not yet delivered.
+  const output = new Uint8Array(BLOCK * WIDEST);
+  const cursor = { output: viewOf(output), filled: 0, line: 1, column: 1 };
   const root: Cluster = { text: '' };
   let remembered = 0;
   let unsettled = 0;
@@ -117,7 +81,7 @@ export function createUtf8Fitter(charset: Charset, options: FitOptions, emit: (b
     let fitted = text;
     if (!holds(repertoire, text)) {
       fitted = '';
-      const fitter = createFitter(charset, options, (piece) => (fitted += piece), place);
+      const fitter = createFitter(charset, options, (piece) => (fitted += piece), cursor);
       fitter.flush(text);
       for (const entry of fitter.losses().replacements) {
         if (!replacements.has(entry.character)) replacements.set(entry.character, { ...entry, count: 0 });
@@ -127,18 +91,16 @@ export function createUtf8Fitter(charset: Charset, options: FitOptions, emit: (b
     const bytes = encode(fitted);
     const point = text.charCodeAt(0);
     if (text.length === 1 && point >= 0x80 && bytes.length <= WIDEST && !isCombining(point)) {
-      const row = point * ROW;
-      table[row] = bytes.length + 1;
-      bytes.forEach((byte, index) => (table[row + BYTES + (index >> 2)]! |= byte << (8 * (index & 3))));
-      tabled.push([row, lost]);
+      teach(known, point, bytes, lost.length > 0);
+      if (lost.length > 0) counted.push([point, lost]);
     }
     return { bytes, lost };
   }
 
   function settle(): void {
-    for (const [row, lost] of tabled) {
-      for (const entry of lost) entry.count += table[row + USES]!;
-      table[row + USES] = 0;
+    for (const [point, lost] of counted) {
+      const uses = takeUses(known, point);
+      for (const entry of lost) entry.count += uses;
     }
     unsettled = 0;
   }
@@ -149,14 +111,13 @@ export function createUtf8Fitter(charset: Charset, options: FitOptions, emit: (b
     while ((utf8[at]! & 0xc0) === 0x80) at--;
     const point = pointAt(utf8, at);
     if (point < 0x20) return end;
-    filled -= point < 0x80 ? 1 : table[point * ROW]! - 1;
-    if (point >= 0x80) table[point * ROW + USES]!--;
+    cursor.filled -= undoUse(known, point);
     return at;
   }
 
   function deliver(): void {
-    const bytes = output.subarray(0, filled);
-    filled = 0;
+    const bytes = output.subarray(0, cursor.filled);
+    cursor.filled = 0;
     if (bytes.length > 0) emit(bytes);
   }
 
@@ -167,9 +128,9 @@ export function createUtf8Fitter(charset: Charset, options: FitOptions, emit: (b
     let placed = 0;
     try {
       while (at < utf8.length) {
-        if (filled > BLOCK) deliver();
+        if (cursor.filled > BLOCK) deliver();
         // The hot loop stays clear of the last character, which an accent in the next piece may still change.
-        const stop = copyKnown(table, input, at, Math.min(at + BLOCK, utf8.length - 4));
+        const stop = copyKnown(known, cursor, input, at, Math.min(at + BLOCK, utf8.length - LOOKAHEAD));
         at = stop > at && isCombining(pointAt(utf8, stop)) ? takeBack(utf8, stop) : stop;
 
         let cluster = extend(root, pointAt(utf8, at));
@@ -183,19 +144,20 @@ export function createUtf8Fitter(charset: Charset, options: FitOptions, emit: (b
         }
         if (open && end === utf8.length && !last) break;
         if (!cluster.answer) {
-          advance(place, utf8.subarray(placed, at));
+          cursor.column = columnAfter(utf8.subarray(placed, at), cursor.column);
           placed = at;
           cluster.answer = learn(cluster.text);
         }
         const { bytes, lost } = cluster.answer;
-        for (let index = 0; index < bytes.length; index++) output[filled++] = bytes[index]!;
+        for (let index = 0; index < bytes.length; index++) output[cursor.filled++] = bytes[index]!;
         for (const entry of lost) entry.count++;
+        if (utf8[at] === 0x0a) cursor.line++;
         at = end;
       }
     } finally {
       deliver();
     }
-    advance(place, utf8.subarray(placed, at));
+    cursor.column = columnAfter(utf8.subarray(placed, at), cursor.column);
     queue.drop(at);
     if ((unsettled += at) > SETTLE_EVERY) settle();
   }
