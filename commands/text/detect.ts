@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { messageOf } from '../../src/findings/error.ts';
 import { localeSetting } from '../../src/text/console/encoding-choice.ts';
-import { type Detection, examineEncoding, type Undetected } from '../../src/text/detect/detect-encoding.ts';
+import { type Detection, examineEncoding, type Undetected, WEAK } from '../../src/text/detect/detect-encoding.ts';
 import { fileError } from '../../src/text/files/file-error.ts';
 import { printable } from '../../src/text/printable.ts';
 import { writeDocument } from '../output/json.ts';
@@ -36,7 +36,8 @@ function describe(result: Detection | Undetected, partial: boolean, style: Style
   }
   const { encoding, basis, alternatives } = result;
   const extent = partial ? `; only the first ${MOST_MEGABYTES} MiB were read` : '';
-  const how = alternatives.length > 0 ? 'unsure: choose the line that reads correctly' : BASES[basis];
+  const alone = result.confidence < WEAK ? 'unsure: no language model knows this text' : BASES[basis];
+  const how = alternatives.length > 0 ? 'unsure: choose the line that reads correctly' : alone;
   const candidates = basis === 'language-model' ? [result, ...alternatives] : [];
   const width = Math.max(...candidates.map((candidate) => candidate.encoding.length));
   const rows = candidates.map(

@@ -18,7 +18,7 @@ interface Candidate {
 
 export interface Detection extends Candidate {
   basis: 'byte-order-mark' | 'valid' | 'mostly-valid' | 'byte-pattern' | 'language-model';
-  /** Other likely encodings that give different text, best first. Empty when the answer is clear. */
+  /** Other likely encodings that give different text, best first. */
   alternatives: Candidate[];
 }
 
@@ -44,7 +44,7 @@ const CLOSE = 0.9;
 /** With fewer bytes outside ASCII than this, the scores say too little to rule any rival out. */
 const ENOUGH_EVIDENCE = 24;
 /** Below this, no language's model has recognised the text. */
-const WEAK = 0.05;
+export const WEAK = 0.05;
 /** The models name the largest relative of these encodings. */
 const MODEL_NAMES: Readonly<Record<string, string>> = { shift_jis_2004: 'cp932', euc_jis_2004: 'euc-jp' };
 
