@@ -1,37 +1,15 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { accessSync, closeSync, constants, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { DevsondeError } from '../../src/findings/error.ts';
 import { createByteQueue } from '../../src/text/charsets/byte-queue.ts';
 import { type Charset, charsetNamed, UTF8 } from '../../src/text/charsets/registry.ts';
 import { fileError } from '../../src/text/files/file-error.ts';
-
-export function shownName(file: string): string {
-  return file === '-' ? '(standard input)' : file;
-}
-
-/** Refuses a bad input before anything is written. */
-export function checkInput(file: string, toStdout: boolean): void {
-  try {
-    if (file !== '-') accessSync(file, constants.R_OK);
-    const input = file === '-' ? fstatSync(0, { bigint: true }) : statSync(file, { bigint: true });
-    if (input.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
-    const output = toStdout && input.isFile() ? fstatSync(1, { bigint: true }) : undefined;
-    // Appending to the input would feed the conversion its own output until the disk is full.
-    if (output?.isFile() && output.dev === input.dev && output.ino === input.ino) {
-      throw new DevsondeError('invalid-argument', `${shownName(file)} is both the input and standard output.`, {
-        hint: 'To convert a file in place, name it with -o instead of redirecting.',
-      });
-    }
-  } catch (error) {
-    throw fileError('read', shownName(file), error);
-  }
-}
+import { shownName } from './repair-input.ts';
 
 const CHUNK = 256 * 1024;
 const SAMPLE = 64 * 1024;
 const LONGEST_ASCII_OPENING = 16 * 1024 * 1024;
-const SURE = 0.8;
 
 /** Each chunk is valid until the next is asked for. */
 async function* chunksOf(file: string): AsyncGenerator<Buffer> {
@@ -84,7 +62,8 @@ export async function openInput(file: string, from: Charset | 'auto' | undefined
     });
   }
   const charset = detected.encoding === 'ascii' ? UTF8 : charsetNamed(detected.encoding);
-  const doubt = detected.confidence < SURE ? ' This is a guess; `devsonde text detect` shows the alternatives.' : '';
+  const others = detected.alternatives.map(({ encoding }) => encoding).join(', ');
+  const doubt = others && ` It could also be ${others}; \`devsonde text detect\` shows previews.`;
   async function* chunks(): AsyncGenerator<Buffer> {
     for (let at = 0; at < head.length; at += CHUNK) yield head.subarray(at, at + CHUNK);
     yield* rest;

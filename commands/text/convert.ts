@@ -13,7 +13,8 @@ import { printable } from '../../src/text/printable.ts';
 import type { ConsoleOptions } from '../output/terminal.ts';
 import { EXIT, type FindingsFormat, type Invocation, type ReportOptions } from '../verb.ts';
 import { conversionNotes } from './conversion-notes.ts';
-import { checkInput, openInput, shownName } from './convert-input.ts';
+import { openInput } from './convert-input.ts';
+import { checkInput, shownName } from './repair-input.ts';
 
 interface ConvertOptions extends ConsoleOptions, ReportOptions<FindingsFormat> {
   from?: string;
