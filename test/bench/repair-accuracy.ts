@@ -9,10 +9,10 @@ const { values } = parseArgs({
 });
 const most = Number(values.lines);
 const WINDOWS_AS_DOS = [
-  ['cp1250', 'cp852', 'pl cs hu ro hr sk sl sq'],
+  ['cp1250', 'cp852', 'pl cs hu ro hr sk sl sq bs'],
   ['cp1251', 'cp866', 'ru uk sr bg be mk'],
-  ['cp1252', 'cp850', 'de fr es pt_BR it sv da fi is ca nl nb gl eu af'],
-  ['cp1252', 'cp437', 'de fr es pt_BR it sv da fi is ca nl nb gl eu af'],
+  ['cp1252', 'cp850', 'de fr es pt_BR it sv da fi is ca nl nb gl eu af nn oc ast fur'],
+  ['cp1252', 'cp437', 'de fr es pt_BR it sv da fi is ca nl nb gl eu af nn oc ast fur'],
 ] as const;
 
 /** As Windows reads: an undefined byte becomes the control character of the same number. */

@@ -24,10 +24,20 @@ test.each([
   expect(lines[0]!.steps.reduce(undoStep, damaged)).toBe(original);
 });
 
-test.each(['┌─┬┐', '├── src', '│a│b│', '╔═╗', '─│', 'name│size', '██░░ 50%', 'x² + y³', '5 kΩ ±2°C', 'UN CAFÉ…'])(
-  '%s stays',
-  (text) => expect(repairMojibake(text).text).toBe(text),
-);
+test.each([
+  '┌─┬┐',
+  '├── src',
+  '│a│b│',
+  '╔═╗',
+  '─│',
+  'name│size',
+  '██░░ 50%',
+  'x² + y³',
+  '5 kΩ ±2°C',
+  'UN CAFÉ…',
+  'Zobraziť voľby',
+  'col·lecció',
+])('%s stays', (text) => expect(repairMojibake(text).text).toBe(text));
 
 test('a line that may be a table row is offered a reading, which can be forced', () => {
   const pair = { writtenAs: 'cp1250', readAs: 'cp852' };

@@ -1,5 +1,5 @@
 // The misreadings that could have produced a line, each with the bits of evidence it needs to be believed.
-import { costOf, isFamiliar } from './cost.ts';
+import { costOf, isFamiliar, shapeCostOf } from './cost.ts';
 import { LOST, pageNamed, type RepairSpan, type RepairStep, readSequence, undoStep } from './plan.ts';
 
 export interface Candidate {
@@ -46,6 +46,7 @@ export const MISREADINGS: readonly Misreading[] = [
 
 const PARTIAL_DOUBT = 12;
 const LONE_DOUBT = 20;
+const RARE_DOUBT = 20;
 const WORN_DOUBT = 3;
 const BOX = /[\u2500-\u259f]/;
 // Strokes that join, a branch of a tree, a bar, or a column rule that stands free or frames the line.
@@ -142,7 +143,10 @@ function legacyCandidate(
   const drawn = BOX.test(changed) && (DRAWING.test(text) || /^[│║]+$/.test(changed));
   const wordless =
     !/\p{L}{3}[^\0-\x7f]|\p{L}[^\0-\x7f]+\p{L}|[^\0-\x7f]\p{L}{2}|\p{L}{2} [À-ž](?: |$)|[a-z][À-ž]/u.test(text);
-  return { step, doubt, offerOnly: drawn || wordless };
+  // Well-formed words with odd letters may be in a language that the statistics lack.
+  const wellFormed =
+    doubt >= RARE_DOUBT && !/\p{Cc}/u.test(changed) && shapeCostOf(undoStep(text, step)) >= shapeCostOf(text);
+  return { step, doubt, offerOnly: drawn || wordless || wellFormed };
 }
 
 export function candidateFor(text: string, misreading: Misreading, forced: boolean): Candidate | undefined {

@@ -57,19 +57,29 @@ export function isFamiliar(character: string): boolean {
   return Math.min(...(profileOf(character).costs ?? [0])) <= 11;
 }
 
+/** The part of the cost that holds in any language. */
+export function shapeCostOf(text: string): number {
+  let cost = 0;
+  let before = profileOf(' ').kind;
+  for (const character of `${text} `) {
+    const { kind } = profileOf(character);
+    cost += Math.min(WORST_TRANSITION, transitions[before]![kind]!);
+    before = kind;
+  }
+  return cost;
+}
+
 export function costOf(text: string): number {
   const totals = new Int32Array(languages.length);
   const add = (costs: Uint8Array): void => {
     for (let index = 0; index < totals.length; index++) totals[index]! += costs[index]!;
   };
-  let shape = 0;
   let before = profileOf(' ');
   for (const character of `${text} `) {
     const now = profileOf(character);
-    shape += Math.min(WORST_TRANSITION, transitions[before.kind]![now.kind]!);
     if (now.costs) add(now.costs);
     if (before.letter > '\x7f' || now.letter > '\x7f') add(costsOfPair(before.letter + now.letter));
     before = now;
   }
-  return shape + Math.min(...totals);
+  return shapeCostOf(text) + Math.min(...totals);
 }
