@@ -10,6 +10,7 @@ const misread = (text: string, written: string, read: string) => iconv.decode(ic
 
 test.each([
   ['ÔÇó', '•'],
+  ['Zażółć cafÃ©', 'Zażółć café'],
   ['e├⌐', 'eé'],
   ['DidnĀ“t', 'Didn´t'],
   ['│ cafÃ© │', '│ café │'],

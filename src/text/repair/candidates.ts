@@ -111,7 +111,9 @@ function utf8Candidate(text: string, { readAs, doubt }: Misreading, forced: bool
   });
   if (spans.length === 0) return undefined;
   // One pair of characters is too little against others of the same page that were not misread.
-  const offerOnly = strays > 0 && firmBytes <= 2;
+  // Characters from outside cp1252 show that the line was pieced together, and its Ã and Â rarely occur by chance.
+  const pieced = foreign > 0 && readAs === 'cp1252' && /[ÃÂ]/.test(text[spans[0]!.start]!);
+  const offerOnly = strays > 0 && firmBytes <= 2 && !pieced;
   return { step: { ...step, spans }, doubt: doubt + PARTIAL_DOUBT + worn * WORN_DOUBT, offerOnly };
 }
 
