@@ -5,7 +5,7 @@ import { DevsondeError } from '../../src/findings/error.ts';
 import { createByteQueue } from '../../src/text/charsets/byte-queue.ts';
 import { type Charset, charsetNamed, UTF8 } from '../../src/text/charsets/registry.ts';
 import { fileError } from '../../src/text/files/file-error.ts';
-import { shownName } from './repair-input.ts';
+import { shownName } from './input.ts';
 
 const CHUNK = 256 * 1024;
 const SAMPLE = 64 * 1024;

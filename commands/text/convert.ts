@@ -14,7 +14,7 @@ import type { ConsoleOptions } from '../output/terminal.ts';
 import { EXIT, type FindingsFormat, type Invocation, type ReportOptions } from '../verb.ts';
 import { conversionNotes } from './conversion-notes.ts';
 import { openInput } from './convert-input.ts';
-import { checkInput, shownName } from './repair-input.ts';
+import { checkInput, shownName } from './input.ts';
 
 interface ConvertOptions extends ConsoleOptions, ReportOptions<FindingsFormat> {
   from?: string;

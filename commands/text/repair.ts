@@ -5,7 +5,7 @@ import { createRepairStream } from '../../src/text/repair/stream.ts';
 import { writeDocument } from '../output/json.ts';
 import type { Channel } from '../output/terminal.ts';
 import { EXIT, type FormatOptions, type Invocation } from '../verb.ts';
-import { checkInput, chunksOf, shownName } from './repair-input.ts';
+import { checkInput, chunksOf, shownName } from './input.ts';
 import { explanation, record, repairNotes, type Tally } from './repair-report.ts';
 
 interface Options extends RepairOptions, FormatOptions {

@@ -145,7 +145,7 @@ describe.each([7, 8, 9, 10, 11, 12])('pnpm %i', (major) => {
     writeFiles(root, configured({ overrides: changed }, manifest, yaml));
     expect((await install(root, '--frozen-lockfile')).ok).toBe(false);
     expect((await faults(root)).filter((fault) => fault.startsWith('error')).sort()).toEqual([
-      'error lockfile-stale the override "f"',
+      'error lockfile-stale f',
       'error override-not-applied c',
     ]);
   });

@@ -27,7 +27,7 @@ interface Decoder {
 }
 
 // UTF-32LE's mark starts with UTF-16LE's, so it is tried first.
-const MARKS = [
+export const MARKS: readonly { form: string; bytes: number[] }[] = [
   { form: 'utf-32le', bytes: [0xff, 0xfe, 0, 0] },
   { form: 'utf-32be', bytes: [0, 0, 0xfe, 0xff] },
   { form: 'utf-16le', bytes: [0xff, 0xfe] },

@@ -1,15 +1,7 @@
-// UTF-32LE's mark starts with UTF-16LE's, so it comes first.
-const MARKS = Object.entries({
-  fffe0000: 'utf-32le',
-  '0000feff': 'utf-32be',
-  fffe: 'utf-16le',
-  feff: 'utf-16be',
-  efbbbf: 'utf-8',
-});
+import { MARKS } from '../charsets/decoder.ts';
 
 export function markedForm(bytes: Buffer): string | undefined {
-  const start = bytes.toString('hex', 0, 4);
-  return MARKS.find(([mark]) => start.startsWith(mark))?.[1];
+  return MARKS.find((mark) => mark.bytes.every((byte, index) => bytes[index] === byte))?.form;
 }
 
 /** Whether a reading has no character that text lacks: controls other than layout and colour, and unassigned ones. */
