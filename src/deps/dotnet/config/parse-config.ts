@@ -20,13 +20,16 @@ function attribute({ attributes, line }: Element, expected: string, obstacles: O
 
 const items = (list: string): string[] => list.split(';').flatMap((item) => item.trim() || []);
 
+export function appliesToOf({ attributes, line }: Element): Setting['appliesTo'] {
+  const versions = items(attributes.appliesTo ?? '');
+  return versions.length > 0 ? { versions, line } : undefined;
+}
+
 function settingOf(element: Element, path: readonly string[]): Setting {
   let block = element.parent;
   while (block && !isNamed(block, 'assemblyBinding')) block = block.parent;
-  const versions = items(block?.attributes.appliesTo ?? '');
-  const appliesTo = block && versions.length > 0 ? { versions, line: block.line } : undefined;
   const { line, start, end } = element;
-  return { line, start, end, obstacles: placeObstacles(element, path), appliesTo };
+  return { line, start, end, obstacles: placeObstacles(element, path), appliesTo: block && appliesToOf(block) };
 }
 
 /** The nearest identity before `element` in its entry, or else the first. */
