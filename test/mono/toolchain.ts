@@ -23,7 +23,7 @@ export function workshop() {
   return {
     folder,
     tool,
-    compile(output: string, source: string, ...options: string[]) {
+    compile: (output: string, source: string, ...options: string[]) => {
       const target = output.endsWith('.exe') ? 'exe' : output.endsWith('.dll') ? 'library' : 'module';
       return build('mcs', 'source.cs', output, source, [`-target:${target}`, `-out:${output}`, ...options]);
     },

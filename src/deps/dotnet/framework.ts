@@ -2,9 +2,10 @@
 // with mscorlib's key, and System.Web.Mvc is an ordinary package.
 //
 // The .NET Framework names are those of Mono's 4.8 reference assemblies and their facades, less what only Mono ships
-// or bundles. The Windows-only names (WPF, Workflow) and the names of Microsoft.NETCore.App, up to .NET 10, were
-// written by a model and have not been compared with an installation. The ASP.NET Core and Windows Desktop shared
-// frameworks are not listed.
+// or bundles. The Windows-only names (WPF, Workflow) up to 3.5 are in the unification list, src/inc/fxretarget.h, of
+// dotnet/runtime, and those of Microsoft.NETCore.App are in its src/libraries/NetCoreAppLibrary.props. The few later
+// names of each were added by a model and have not been compared with an installation. The ASP.NET Core and Windows
+// Desktop shared frameworks are not listed.
 
 export type Runtime = 'framework' | 'core';
 
@@ -43,35 +44,36 @@ const inBoth = `
 `;
 
 const frameworkOnly = `
-  Accessibility CustomMarshalers ISymWrapper Microsoft.Activities.Build Microsoft.Build
+  Accessibility AspNetMMCExt CustomMarshalers ISymWrapper Microsoft.Activities.Build Microsoft.Build
   Microsoft.Build.Conversion.v4.0 Microsoft.Build.Engine Microsoft.Build.Framework Microsoft.Build.Tasks.v4.0
-  Microsoft.Build.Utilities.v4.0 Microsoft.JScript Microsoft.Transactions.Bridge Microsoft.VisualBasic.Compatibility
-  Microsoft.VisualBasic.Compatibility.Data Microsoft.VisualC Microsoft.VisualC.STLCLR PresentationBuildTasks
-  PresentationCore PresentationFramework PresentationFramework.Aero PresentationFramework.Aero2
-  PresentationFramework.AeroLite PresentationFramework.Classic PresentationFramework.Luna PresentationFramework.Royale
-  PresentationUI ReachFramework SMDiagnostics sysglobl System.Activities System.Activities.Core.Presentation
-  System.Activities.DurableInstancing System.Activities.Presentation System.AddIn System.AddIn.Contract
-  System.ComponentModel.Composition System.ComponentModel.Composition.Registration System.Configuration.Install
-  System.Data.Entity System.Data.Entity.Design System.Data.Linq System.Data.OracleClient System.Data.Services
-  System.Data.Services.Client System.Data.Services.Design System.Data.SqlXml System.Deployment System.Design
-  System.Device System.DirectoryServices System.DirectoryServices.AccountManagement System.DirectoryServices.Protocols
-  System.Drawing.Design System.Dynamic System.EnterpriseServices System.IdentityModel System.IdentityModel.Selectors
-  System.IdentityModel.Services System.IO.Log System.Management System.Management.Instrumentation System.Messaging
-  System.Net.Http.Rtc System.Net.Http.WebRequest System.Printing System.Reflection.Context System.Runtime.Caching
-  System.Runtime.DurableInstancing System.Runtime.InteropServices.WindowsRuntime System.Runtime.Remoting
-  System.Runtime.Serialization.Formatters.Soap System.Runtime.WindowsRuntime System.Runtime.WindowsRuntime.UI.Xaml
-  System.ServiceModel System.ServiceModel.Activation System.ServiceModel.Activities System.ServiceModel.Channels
+  Microsoft.Build.Utilities.v4.0 Microsoft.JScript Microsoft.Transactions.Bridge Microsoft.Transactions.Bridge.Dtc
+  Microsoft.VisualBasic.Compatibility Microsoft.VisualBasic.Compatibility.Data Microsoft.VisualC
+  Microsoft.VisualC.STLCLR PresentationBuildTasks PresentationCore PresentationFramework PresentationFramework.Aero
+  PresentationFramework.Aero2 PresentationFramework.AeroLite PresentationFramework.Classic PresentationFramework.Luna
+  PresentationFramework.Royale PresentationUI ReachFramework SMDiagnostics sysglobl System.Activities
+  System.Activities.Core.Presentation System.Activities.DurableInstancing System.Activities.Presentation System.AddIn
+  System.AddIn.Contract System.ComponentModel.Composition System.ComponentModel.Composition.Registration
+  System.Configuration.Install System.Data.Entity System.Data.Entity.Design System.Data.Linq System.Data.OracleClient
+  System.Data.Services System.Data.Services.Client System.Data.Services.Design System.Data.SqlXml System.Deployment
+  System.Design System.Device System.DirectoryServices System.DirectoryServices.AccountManagement
+  System.DirectoryServices.Protocols System.Drawing.Design System.Dynamic System.EnterpriseServices
+  System.IdentityModel System.IdentityModel.Selectors System.IdentityModel.Services System.IO.Log System.Management
+  System.Management.Instrumentation System.Messaging System.Net.Http.Rtc System.Net.Http.WebRequest System.Printing
+  System.Reflection.Context System.Runtime.Caching System.Runtime.DurableInstancing
+  System.Runtime.InteropServices.WindowsRuntime System.Runtime.Remoting System.Runtime.Serialization.Formatters.Soap
+  System.Runtime.WindowsRuntime System.Runtime.WindowsRuntime.UI.Xaml System.ServiceModel
+  System.ServiceModel.Activation System.ServiceModel.Activities System.ServiceModel.Channels
   System.ServiceModel.Discovery System.ServiceModel.Duplex System.ServiceModel.Http System.ServiceModel.Internals
   System.ServiceModel.NetTcp System.ServiceModel.Primitives System.ServiceModel.Routing System.ServiceModel.Security
-  System.Speech System.Web.Abstractions System.Web.ApplicationServices System.Web.DataVisualization
-  System.Web.DataVisualization.Design System.Web.DynamicData System.Web.DynamicData.Design System.Web.Entity
-  System.Web.Entity.Design System.Web.Extensions System.Web.Extensions.Design System.Web.Mobile
-  System.Web.RegularExpressions System.Web.Routing System.Web.Services System.Windows.Controls.Ribbon
-  System.Windows.Forms System.Windows.Forms.DataVisualization System.Windows.Forms.DataVisualization.Design
-  System.Windows.Input.Manipulations System.Windows.Presentation System.Workflow.Activities
-  System.Workflow.ComponentModel System.Workflow.Runtime System.WorkflowServices System.Xaml System.Xaml.Hosting
-  UIAutomationClient UIAutomationClientsideProviders UIAutomationProvider UIAutomationTypes WindowsFormsIntegration
-  XamlBuildTask
+  System.ServiceModel.WasHosting System.Speech System.Web.Abstractions System.Web.ApplicationServices
+  System.Web.DataVisualization System.Web.DataVisualization.Design System.Web.DynamicData
+  System.Web.DynamicData.Design System.Web.Entity System.Web.Entity.Design System.Web.Extensions
+  System.Web.Extensions.Design System.Web.Mobile System.Web.RegularExpressions System.Web.Routing System.Web.Services
+  System.Windows.Controls.Ribbon System.Windows.Forms System.Windows.Forms.DataVisualization
+  System.Windows.Forms.DataVisualization.Design System.Windows.Input.Manipulations System.Windows.Presentation
+  System.Workflow.Activities System.Workflow.ComponentModel System.Workflow.Runtime System.WorkflowServices
+  System.Xaml System.Xaml.Hosting UIAutomationClient UIAutomationClientsideProviders UIAutomationProvider
+  UIAutomationTypes WindowsFormsIntegration XamlBuildTask
 `;
 
 const coreOnly = `
@@ -80,13 +82,14 @@ const coreOnly = `
   System.IO.FileSystem.AccessControl System.IO.Pipelines System.IO.Pipes.AccessControl System.Linq.AsyncEnumerable
   System.Memory System.Net.Http.Json System.Net.HttpListener System.Net.Mail System.Net.Quic
   System.Net.ServerSentEvents System.Net.ServicePoint System.Net.WebClient System.Net.WebProxy System.Private.CoreLib
-  System.Private.DataContractSerialization System.Private.Uri System.Private.Xml System.Private.Xml.Linq
-  System.Reflection.DispatchProxy System.Reflection.Metadata System.Reflection.TypeExtensions
-  System.Runtime.CompilerServices.Unsafe System.Runtime.InteropServices.JavaScript System.Runtime.Intrinsics
-  System.Runtime.Loader System.Security.AccessControl System.Security.Cryptography System.Security.Cryptography.Cng
-  System.Security.Cryptography.OpenSsl System.Security.Principal.Windows System.Text.Encoding.CodePages
-  System.Text.Encodings.Web System.Text.Json System.Threading.AccessControl System.Threading.Channels
-  System.Threading.Tasks.Dataflow System.Threading.Tasks.Extensions System.Transactions.Local System.Web.HttpUtility
+  System.Private.DataContractSerialization System.Private.Runtime.InteropServices.JavaScript System.Private.Uri
+  System.Private.Xml System.Private.Xml.Linq System.Reflection.DispatchProxy System.Reflection.Metadata
+  System.Reflection.TypeExtensions System.Runtime.CompilerServices.Unsafe System.Runtime.InteropServices.JavaScript
+  System.Runtime.Intrinsics System.Runtime.Loader System.Security.AccessControl System.Security.Cryptography
+  System.Security.Cryptography.Cng System.Security.Cryptography.OpenSsl System.Security.Principal.Windows
+  System.Text.Encoding.CodePages System.Text.Encodings.Web System.Text.Json System.Threading.AccessControl
+  System.Threading.Channels System.Threading.Tasks.Dataflow System.Threading.Tasks.Extensions
+  System.Transactions.Local System.Web.HttpUtility
 `;
 
 const frameworkPackages = `
