@@ -1,3 +1,4 @@
+import { dotnetCatalogue } from '../src/deps/dotnet/catalogue.ts';
 import { packageCatalogue } from '../src/deps/packages/catalogue.ts';
 import type { CatalogueEntry } from '../src/findings/finding.ts';
 import { httpCatalogue } from '../src/http/catalogue.ts';
@@ -10,6 +11,7 @@ export interface CodeEntry extends CatalogueEntry {
 
 const AREAS: Readonly<Record<string, Readonly<Record<string, CatalogueEntry>>>> = {
   Packages: packageCatalogue,
+  '.NET': dotnetCatalogue,
   HTTP: httpCatalogue,
   Text: textCatalogue,
 };

@@ -1,11 +1,10 @@
 // --baseline and --update-baseline.
 import { readBaseline, writeBaseline } from '../../src/deps/baseline/file.ts';
-import type { DependencyExplanation, DependencyReport, OverrideAudit } from '../../src/deps/check.ts';
-import type { PackageFinding } from '../../src/deps/packages/findings.ts';
+import type { DependencyExplanation, DependencyFinding, ProjectReport, OverrideAudit } from '../../src/deps/check.ts';
 import { type BaselineEntry, type Comparison, compareWithBaseline, goneFrom } from '../../src/findings/baseline.ts';
 import { count } from '../../src/findings/wording.ts';
 
-export interface BaselineOutcome extends Comparison<PackageFinding> {
+export interface BaselineOutcome extends Comparison<DependencyFinding> {
   file: string;
   updated: boolean;
   gone: BaselineEntry[];
@@ -17,25 +16,25 @@ interface BaselineRun {
   file: string;
   update: boolean;
   installed: boolean;
-  involves: (finding: PackageFinding) => string[];
+  involves: (finding: DependencyFinding) => string[];
 }
 
 /** What a run did not look for is not gone, and an update must keep it. */
 function lookedFor(
-  result: DependencyReport | DependencyExplanation | OverrideAudit,
+  result: ProjectReport | DependencyExplanation | OverrideAudit,
   installed: boolean,
   { code, subject }: BaselineEntry,
 ): boolean {
   if (code === 'install-stale' && !installed) return false;
   if ('usage' in result) return subject === result.usage.name;
-  return !('overrides' in result) || code.startsWith('override-');
+  return !('overrides' in result) || /^(override|redirect)-/.test(code);
 }
 
 export function applyBaseline(
-  result: DependencyReport,
+  result: ProjectReport,
   { file, update, installed, involves }: BaselineRun,
 ): BaselineOutcome {
-  const entryOf = (finding: PackageFinding): BaselineEntry => {
+  const entryOf = (finding: DependencyFinding): BaselineEntry => {
     const { code, subject, severity } = finding;
     return { code, subject, severity, involves: involves(finding) };
   };
@@ -43,7 +42,7 @@ export function applyBaseline(
   const current = result.findings.map(entryOf);
   const inView = before.entries.filter((entry) => lookedFor(result, installed, entry));
   const gone = goneFrom(inView, [...current, ...result.ignored.map(entryOf)]);
-  const { fresh, known } = compareWithBaseline(result.findings, before.entries, entryOf);
+  const { fresh, known } = compareWithBaseline<DependencyFinding>(result.findings, before.entries, entryOf);
   if (!update) {
     const prune = gone.length > 0 ? ' --update-baseline removes what is gone.' : '';
     const note = `Baseline ${file}: ${fresh.length} new, ${known.length} known and left out, ${gone.length} gone.${prune}`;

@@ -1,5 +1,6 @@
-import { auditOverrides } from '../../src/deps/check.ts';
+import { auditOverrides, isDotnetReport } from '../../src/deps/check.ts';
 import { renderOverrides } from '../output/overrides-text.ts';
+import { renderRedirects } from '../output/redirects-text.ts';
 import type { Invocation } from '../verb.ts';
 import { type DepsOptions, report } from './report.ts';
 
@@ -8,7 +9,10 @@ export async function run({ args: [path], options, terminal }: Invocation<[strin
   return report(audit, {
     options,
     terminal,
-    lead: () => renderOverrides(audit.overrides, terminal.out, options.all),
+    lead: () =>
+      isDotnetReport(audit)
+        ? renderRedirects(audit.overrides, terminal.out, options.all)
+        : renderOverrides(audit.overrides, terminal.out, options.all),
     leadCoversInfo: true,
   });
 }

@@ -3,8 +3,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { dirname, posix, relative, resolve, sep } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { involvedIn } from '../../src/deps/baseline/identity.ts';
-import type { DependencyOptions, DependencyReport } from '../../src/deps/check.ts';
-import type { PackageFinding } from '../../src/deps/packages/findings.ts';
+import type { DependencyFinding, DependencyOptions, ProjectReport } from '../../src/deps/check.ts';
 import { DevsondeError } from '../../src/findings/error.ts';
 import { printable } from '../../src/text/printable.ts';
 import { exitCodeFor } from '../exit-code.ts';
@@ -38,12 +37,17 @@ function folderOf(path: string): string {
 }
 
 /** Names files from the project's root, so that a finding is the same from whichever folder it is seen. */
-function identify({ project }: DependencyReport, folder: string): (finding: PackageFinding) => string[] {
+function identify({ project }: ProjectReport, folder: string): (finding: DependencyFinding) => string[] {
   const root = dirname(resolve(folder, project.source));
   return (finding) => involvedIn(finding, (file) => relative(root, resolve(folder, file)).replaceAll(sep, '/'));
 }
 
-async function baselineOf(result: DependencyReport, options: DepsOptions): Promise<BaselineOutcome | undefined> {
+/** The file that stands for a finding with no place of its own. */
+function homeOf({ project }: ProjectReport): string {
+  return project.kind === 'dotnet' ? project.source : posix.join(posix.dirname(project.source), 'package.json');
+}
+
+async function baselineOf(result: ProjectReport, options: DepsOptions): Promise<BaselineOutcome | undefined> {
   const { baseline: file, updateBaseline: update = false, installed = false } = options;
   if (file) {
     const { applyBaseline } = await import('./baseline.ts');
@@ -56,13 +60,13 @@ async function baselineOf(result: DependencyReport, options: DepsOptions): Promi
 }
 
 export async function report(
-  result: DependencyReport,
+  result: ProjectReport,
   { options, terminal: { out }, lead, leadCoversInfo }: Presentation,
 ): Promise<number> {
   const { format, all } = options;
   const baseline = await baselineOf(result, options);
   const { findings: found, ...rest } = result;
-  const findings = baseline?.fresh ?? found;
+  const findings: DependencyFinding[] = baseline?.fresh ?? found;
   if (format === 'json') {
     const { file, updated, known, gone } = baseline ?? {};
     writeDocument(out, findings, { ...rest, baseline: baseline && { file, updated, known, gone } });
@@ -79,7 +83,7 @@ export async function report(
       findings,
       all,
       folder,
-      home: posix.join(posix.dirname(result.project.source), 'package.json'),
+      home: homeOf(result),
       lead: lead && stripVTControlCharacters(lead()),
       notes: [...read.trimEnd().split('\n'), ...(baseline ? [baseline.note] : [])],
       unchecked: result.unchecked,

@@ -2,15 +2,18 @@ import { type Command, Option } from 'commander';
 import { examples, lazily, reportOptions } from '../declare.ts';
 import { FINDINGS_FORMATS } from '../verb.ts';
 
-const PATH = ['[path]', "the project's folder", '.'] as const;
+const PATH = ['[path]', 'a JavaScript project, or a .NET bin folder, site, exe, dll or config', '.'] as const;
 
 const MANAGER = ['--manager <name>', 'npm, pnpm, yarn or bun, with a version if it matters: pnpm@10'] as const;
+
+const CONFIG = ['--config <file>', ".NET: the config that the process runs under, such as the test host's"] as const;
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, ...value.split(',')];
 
 function depsOptions(command: Command): Command {
   return reportOptions(command, FINDINGS_FORMATS)
     .option(...MANAGER)
+    .option(...CONFIG)
     .option('--installed', 'read node_modules, and compare it with the lockfile')
     .option('--baseline <file>', 'leave out the findings that this file records, so that only new ones fail')
     .option('--update-baseline', 'record the current findings in the --baseline file')
@@ -22,7 +25,7 @@ export function declareDeps(deps: Command): void {
 
   lazily(
     depsOptions(deps.command('check', { isDefault: true }))
-      .description('find conflicts, and the overrides they need; reads files only')
+      .description('find conflicts, and the overrides or redirects they need; reads files only')
       .argument(...PATH)
       .addOption(
         new Option('--resolve', 'also ask the registry; explains a failed install that left no lockfile').conflicts(
@@ -33,6 +36,7 @@ export function declareDeps(deps: Command): void {
         'after',
         examples(
           'devsonde deps check',
+          'devsonde deps check bin/Debug',
           'devsonde deps check my-app --fail-on warning --json',
           'devsonde deps check --baseline devsonde-baseline.json --format github',
         ),
@@ -42,16 +46,23 @@ export function declareDeps(deps: Command): void {
 
   lazily(
     depsOptions(deps.command('why'))
-      .description('every version of a package, who asks for it, and which rule decided')
-      .argument('<name>', 'a package name, or name@range')
+      .description('every version of a package or assembly, who asks for it, and which rule decided')
+      .argument('<name>', 'a package name, name@range, or an assembly name')
       .argument(...PATH)
-      .addHelpText('after', examples('devsonde deps why react', 'devsonde deps why semver@6 my-app')),
+      .addHelpText(
+        'after',
+        examples(
+          'devsonde deps why react',
+          'devsonde deps why semver@6 my-app',
+          'devsonde deps why Newtonsoft.Json bin/Debug',
+        ),
+      ),
     'deps why',
   );
 
   lazily(
     depsOptions(deps.command('overrides'))
-      .description('each override: what it changes, or why it does nothing')
+      .description('each override or binding redirect: what it changes, or why it does nothing')
       .argument(...PATH)
       .addHelpText('after', examples('devsonde deps overrides', 'devsonde deps overrides my-app --manager pnpm@11')),
     'deps overrides',
@@ -66,6 +77,7 @@ export function declareDeps(deps: Command): void {
       .option('--only <name>', 'fix only what concerns this package; may be repeated', collect)
       .option('--prune', 'also remove overrides that do nothing')
       .option(...MANAGER)
+      .option(...CONFIG)
       .addHelpText(
         'after',
         examples('devsonde deps fix', 'devsonde deps fix --only react --strategy override --write'),

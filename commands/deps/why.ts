@@ -1,4 +1,5 @@
-import { explainDependency } from '../../src/deps/check.ts';
+import { explainDependency, isDotnetReport } from '../../src/deps/check.ts';
+import { renderBindStory } from '../output/bind-text.ts';
 import { renderUsage } from '../output/usage-text.ts';
 import type { Invocation } from '../verb.ts';
 import { type DepsOptions, report } from './report.ts';
@@ -9,11 +10,11 @@ export async function run({
   terminal,
 }: Invocation<[string, string], DepsOptions>): Promise<number> {
   const explanation = await explainDependency(name, path, options);
+  // The user asked about this one name, so its info findings are shown too.
+  const shown = { options: { ...options, all: true }, terminal };
+  if (isDotnetReport(explanation)) {
+    return report(explanation, { ...shown, lead: () => renderBindStory(explanation.usage, terminal.out, options.all) });
+  }
   const usage = explanation.usage.versions.length > 0 ? explanation.usage : { ...explanation.usage, name };
-  // The user asked about this one package, so its info findings are shown too.
-  return report(explanation, {
-    options: { ...options, all: true },
-    terminal,
-    lead: () => renderUsage(usage, terminal.out, options.all),
-  });
+  return report(explanation, { ...shown, lead: () => renderUsage(usage, terminal.out, options.all) });
 }

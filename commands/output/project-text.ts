@@ -1,18 +1,24 @@
-import type { DependencyReport } from '../../src/deps/check.ts';
+import type { ProjectReport } from '../../src/deps/check.ts';
 import { count } from '../../src/findings/wording.ts';
 import { printable } from '../../src/text/printable.ts';
 import type { Layout } from './findings-text.ts';
 import { wrap } from './wrap.ts';
 
-/** What a report rests on, and what it could not see. */
-export function renderProject({ project, unchecked, ignored }: DependencyReport, { style, columns }: Layout): string {
+function whatWasRead(project: ProjectReport['project']): string {
+  if (project.kind === 'dotnet') {
+    return `Read ${count(project.assemblies, 'assembly', 'assemblies')} and ${count(project.redirects, 'redirect')} (${project.format}).`;
+  }
   const workspaces = project.workspaces > 0 ? `, ${count(project.workspaces, 'workspace')}` : '';
   const size = project.packages > 0 || workspaces ? `: ${count(project.packages, 'package')}${workspaces}` : '';
-  const read = `Read ${project.source} (${project.format})${size}.`;
+  return `Read ${project.source} (${project.format})${size}.`;
+}
+
+/** What a report rests on, and what it could not see. */
+export function renderProject({ project, unchecked, ignored }: ProjectReport, { style, columns }: Layout): string {
   const gaps = unchecked.map((gap) => `${wrap(printable(`Not checked: ${gap}`), columns, '', '  ')}\n`);
   const setAside =
     ignored.length > 0 ? [`${count(ignored.length, 'finding')} ignored by the "devsonde" key in package.json.`] : [];
-  const lines = [read, ...project.notes, ...setAside].map(
+  const lines = [whatWasRead(project), ...project.notes, ...setAside].map(
     (line) => `${style.dim(wrap(printable(line), columns, '', '  '))}\n`,
   );
   return [...lines, ...gaps].join('');

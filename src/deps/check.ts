@@ -1,4 +1,7 @@
 import { DevsondeError } from '../findings/error.ts';
+import { type ApplicationOptions, isDotnetPath } from './dotnet/detect.ts';
+import type { DotnetFinding } from './dotnet/findings.ts';
+import type { ApplicationAudit, ApplicationExplanation, ApplicationReport } from './dotnet/report.ts';
 import { runChecks } from './packages/checks/run-checks.ts';
 import type { PackageFinding } from './packages/findings.ts';
 import type { WorkOptions } from './packages/fix/workshop.ts';
@@ -10,7 +13,7 @@ import { loadProject } from './packages/project/project.ts';
 import { type PackageReport, reportOn } from './packages/report.ts';
 import { type PackageUsage, usageOf } from './packages/why.ts';
 
-export interface DependencyOptions {
+export interface DependencyOptions extends ApplicationOptions {
   /** `npm`, `pnpm`, `yarn` or `bun`, with a version if it matters: `pnpm@10`. By default the project decides. */
   manager?: string;
   /** Read node_modules, and compare it with the lockfile. */
@@ -22,14 +25,39 @@ export interface CheckOptions extends DependencyOptions, WorkOptions {
   resolve?: boolean;
 }
 
+export type DependencyFinding = PackageFinding | DotnetFinding;
+
+/** What a fix plan for packages builds on. */
 export type DependencyReport = PackageReport;
 
-export interface DependencyExplanation extends DependencyReport {
+/** `project.kind` tells which; `isDotnetReport` narrows the type. */
+export type ProjectReport = PackageReport | ApplicationReport;
+export type DependencyExplanation = PackageExplanation | ApplicationExplanation;
+export type OverrideAudit = PackageAudit | ApplicationAudit;
+
+interface PackageExplanation extends PackageReport {
   usage: PackageUsage;
 }
 
-export interface OverrideAudit extends DependencyReport {
+interface PackageAudit extends PackageReport {
   overrides: AuditedOverride[];
+}
+
+/** Whether a result is about a .NET application. TypeScript does not narrow by a nested field. */
+export function isDotnetReport<Result extends ProjectReport>(
+  result: Result,
+): result is Extract<Result, ApplicationReport> {
+  return result.project.kind === 'dotnet';
+}
+
+/** An option that would do nothing here is refused, so that nobody thinks it was honoured. */
+function meansDotnet(path: string, { config, manager, installed, resolve }: CheckOptions): boolean {
+  const flag = manager === undefined ? (installed && '--installed') || (resolve && '--resolve') : '--manager';
+  const dotnet = isDotnetPath(path, { config });
+  if (!dotnet || !flag) return dotnet;
+  throw new DevsondeError('invalid-argument', `${flag} is for JavaScript projects, and ${config ?? path} is .NET.`, {
+    hint: `Leave ${flag} out, or name the folder that holds package.json.`,
+  });
 }
 
 async function open(path: string, { manager, installed }: DependencyOptions): Promise<Graph> {
@@ -49,8 +77,9 @@ function refuseBlind({ source, unchecked, project }: Graph, findings: readonly P
   );
 }
 
-/** Finds the conflicts in a project. It runs none of the project's code, and uses the network only for `resolve`. */
-export async function checkDependencies(path = '.', options: CheckOptions = {}): Promise<DependencyReport> {
+/** Finds the conflicts in a JavaScript project or a .NET folder. It runs none of the project's code, and uses the network only for `resolve`. */
+export async function checkDependencies(path = '.', options: CheckOptions = {}): Promise<ProjectReport> {
+  if (meansDotnet(path, options)) return (await import('./dotnet/report.ts')).reportOnApplication(path, options);
   if (options.resolve) {
     const project = await loadProject(path, options.manager);
     return (await import('./packages/fix/fix.ts')).resolvePackages(project, options);
@@ -61,12 +90,13 @@ export async function checkDependencies(path = '.', options: CheckOptions = {}):
   return report;
 }
 
-/** Every version of a package, who asks for it, which rule decided, and the findings about it. */
+/** Every version of a package or assembly, who asks for it, which rule decided, and the findings about it. */
 export async function explainDependency(
   name: string,
   path = '.',
   options: DependencyOptions = {},
 ): Promise<DependencyExplanation> {
+  if (meansDotnet(path, options)) return (await import('./dotnet/report.ts')).explainAssembly(name, path, options);
   const graph = await open(path, options);
   refuseBlind(graph, []);
   const usage = usageOf(graph, name);
@@ -74,8 +104,9 @@ export async function explainDependency(
   return { ...reportOn(graph, findings), usage };
 }
 
-/** Each override: what it changes, or why it does nothing. */
+/** Each override or binding redirect: what it changes, or why it does nothing. */
 export async function auditOverrides(path = '.', options: DependencyOptions = {}): Promise<OverrideAudit> {
+  if (meansDotnet(path, options)) return (await import('./dotnet/report.ts')).auditApplication(path, options);
   const graph = await open(path, options);
   const judgements = auditRules(graph);
   const findings = runChecks(graph, { judgements }).filter(({ code }) => code.startsWith('override-'));

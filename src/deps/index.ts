@@ -4,9 +4,11 @@ export {
   checkDependencies,
   type DependencyExplanation,
   type DependencyOptions,
-  type DependencyReport,
+  type ProjectReport as DependencyReport,
   explainDependency,
+  isDotnetReport,
   type OverrideAudit,
 } from './check.ts';
+export type { DotnetFinding } from './dotnet/findings.ts';
 export type { PackageFinding, Requirement } from './packages/findings.ts';
 export { applyFix, type FixOptions, type FixPlan, planFix } from './fix.ts';

@@ -1,5 +1,6 @@
 // What a finding is about, without the versions, lines and wording that change while the problem stays.
-import type { DuplicateEvidence, PackageFinding, PackageId, Requirement } from '../packages/findings.ts';
+import type { DependencyFinding } from '../check.ts';
+import type { DuplicateEvidence, PackageId, Requirement } from '../packages/findings.ts';
 
 function party({ name, workspace }: PackageId): string {
   return workspace === undefined ? name : `workspace ${workspace}`;
@@ -14,7 +15,7 @@ function duplicates({ versions, forced }: DuplicateEvidence): string[] {
   return [...versions.slice(1).map((_, index) => `copy ${index + 2}`), ...dependents(forced)];
 }
 
-function parties(finding: PackageFinding, fromRoot: (file: string) => string): string[] {
+function parties(finding: DependencyFinding, fromRoot: (file: string) => string): string[] {
   switch (finding.code) {
     case 'peer-conflict':
     case 'peer-missing':
@@ -33,6 +34,23 @@ function parties(finding: PackageFinding, fromRoot: (file: string) => string): s
     case 'duplicate-unavoidable':
     case 'duplicate-undetermined':
       return duplicates(finding.evidence);
+    case 'binding-mismatch':
+    case 'assembly-missing':
+      return finding.evidence.failures.map(({ referencedBy, config }) =>
+        config === undefined ? referencedBy : `${referencedBy} under ${fromRoot(config)}`,
+      );
+    case 'assembly-unreadable':
+      return [fromRoot(finding.evidence.file)];
+    case 'redirect-ignored':
+    case 'redirect-target-missing':
+    case 'redirect-shadowed':
+    case 'redirect-unused':
+    case 'redirect-downgrade':
+    case 'redirect-framework':
+      return [
+        `redirect in ${fromRoot(finding.evidence.redirect.location.file)}`,
+        ...finding.evidence.redirect.binds.map(({ referencedBy }) => referencedBy),
+      ];
     default: {
       const { rule, requirements } = finding.evidence;
       const name = `rule ${rule.label} in ${fromRoot(rule.location.file)}`;
@@ -43,6 +61,6 @@ function parties(finding: PackageFinding, fromRoot: (file: string) => string): s
 }
 
 /** These words are stored in baselines, so a change to them needs a new format version. */
-export function involvedIn(finding: PackageFinding, fromRoot: (file: string) => string): string[] {
+export function involvedIn(finding: DependencyFinding, fromRoot: (file: string) => string): string[] {
   return [...new Set(parties(finding, fromRoot))].sort();
 }
