@@ -57,6 +57,11 @@ try {
     exitCode: 1,
   });
   await show({
+    title: 'deps: why does a .NET program fail with 0x80131040, when its config has a redirect?',
+    pipeline: [['deps', 'check', 'examples/dotnet-redirect']],
+    exitCode: 1,
+  });
+  await show({
     title: 'http: the bytes of a request, with its secrets masked',
     pipeline: [['http', 'send', `${origin}/users`, '-H', 'Authorization: Bearer 8c1f0e7d', '-d', 'name=Ada']],
     exitCode: 0,
