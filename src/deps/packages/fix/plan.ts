@@ -1,7 +1,7 @@
-import type { Finding, Fix } from '../../../findings/finding.ts';
 import { groupBy } from '../../../findings/group-by.ts';
 import { compareText } from '../../../findings/severity.ts';
-import { type ChangeSet, type FileChange, fileChange } from '../../changes/file-change.ts';
+import { type FileChange, fileChange } from '../../changes/file-change.ts';
+import { NOTHING_TO_VERIFY, type Plan, type PlannedFix } from '../../changes/plan.ts';
 import type { PackageFinding } from '../findings.ts';
 import type { Graph } from '../graph.ts';
 import { compareVersions } from '../versions.ts';
@@ -10,16 +10,6 @@ import { type Brief, planSteps, type Step } from './planner.ts';
 import { newProblems, stillThere } from './progress.ts';
 import type { State, Workshop } from './workshop.ts';
 
-export interface PlannedFix extends Fix {
-  strategy: Strategy;
-}
-
-export interface FixStep extends PlannedFix {
-  /** The findings that it ends. */
-  resolves: Pick<Finding, 'code' | 'subject'>[];
-  runnersUp: PlannedFix[];
-}
-
 /** A package whose locked versions change. */
 export interface VersionChange {
   name: string;
@@ -27,15 +17,8 @@ export interface VersionChange {
   to: string[];
 }
 
-export interface PackagePlan extends ChangeSet {
-  steps: FixStep[];
+export interface PackagePlan extends Plan<PackageFinding, Strategy> {
   moved: VersionChange[];
-  /** The errors and warnings that the steps leave, each with why when a fix was looked for. */
-  remaining: (PackageFinding & { unfixed?: string })[];
-  /** Whether the result was locked and checked. That shows that it resolves, not that its code runs. */
-  verified: boolean;
-  /** How it was verified, or why it was not. A sentence. */
-  proof: string;
   /** What to run once the files are written. */
   command: string;
 }
@@ -84,7 +67,7 @@ async function changesOf(
   return changes;
 }
 
-function planned({ strategy, summary, risk }: Candidate, verified: boolean): PlannedFix {
+function planned({ strategy, summary, risk }: Candidate, verified: boolean): PlannedFix<Strategy> {
   return { strategy, summary, risk, verified };
 }
 
@@ -142,7 +125,7 @@ export async function makePlan(workshop: Workshop, start: State, brief: Brief): 
       .filter((finding) => finding.severity !== 'info')
       .map((finding) => ({ ...finding, unfixed: whyLeft(finding) })),
     verified,
-    proof: steps.length > 0 ? proof : 'Nothing was changed, so there was nothing to verify.',
+    proof: steps.length > 0 ? proof : NOTHING_TO_VERIFY,
     command: [...new Set([manager.commands.install, ...(typeof resolver === 'string' ? relocks : [])])].join(' && '),
     inputs: [...originals.values()].map(({ file, path, sha256 }) => ({ file, path, sha256 })),
     changes: steps.length > 0 ? await changesOf(workshop, end, withheld) : [],
