@@ -1,5 +1,6 @@
+import type { FixStep, PlannedFix } from '../../src/deps/changes/plan.ts';
 import type { FixPlan } from '../../src/deps/fix.ts';
-import type { FixStep, PlannedFix, VersionChange } from '../../src/deps/packages/fix/plan.ts';
+import type { VersionChange } from '../../src/deps/packages/fix/plan.ts';
 import { lockfileManager } from '../../src/deps/packages/project/choose-manager.ts';
 import { count, list } from '../../src/findings/wording.ts';
 import { printable, printableBlock } from '../../src/text/printable.ts';
@@ -21,6 +22,7 @@ function renderStep(step: FixStep, { findings }: FixPlan, { style, columns }: La
     style.bold(wrap(printable(names), columns)),
     ...(cause ? [wrap(printable(cause.message), columns, '  ')] : []),
     style.green(wrap(printable(`Fix: ${step.summary} (${traits(step)})`), columns, '  ', '    ')),
+    ...(step.warning ? [style.yellow(wrap(printable(`Warning: ${step.warning}`), columns, '  ', '    '))] : []),
     ...step.runnersUp.map((other) =>
       style.dim(wrap(printable(`Or: ${other.summary} (${traits(other)})`), columns, '  ', '    ')),
     ),
@@ -59,15 +61,20 @@ function renderChanges({ changes, moved }: FixPlan, layout: Layout, all: boolean
     .join('');
 }
 
-function closing({ steps, changes, remaining, verified, proof, command }: FixPlan, written: boolean): string[] {
+function closing(plan: FixPlan, written: boolean): string[] {
+  const { steps, changes, remaining, verified, proof } = plan;
   const left =
     remaining.length > 0
       ? [`${count(remaining.length, 'finding')} ${remaining.length === 1 ? 'is' : 'are'} not fixed.`]
       : [];
   if (steps.length === 0) return left.length > 0 ? [...left, 'No file was changed.'] : ['Nothing to fix.'];
+  const wrote = `Wrote ${list(changes.map(({ file }) => file))}.`;
+  if ('reminders' in plan) {
+    return [proof, ...left, written ? wrote : 'Nothing was written. --write applies this.', ...plan.reminders];
+  }
+  const { command } = plan;
   if (changes.length === 0) return [proof, ...left, `Run \`${command}\`.`];
-  if (written)
-    return [proof, ...left, `Wrote ${list(changes.map(({ file }) => file))}. Now run \`${command}\`, and your tests.`];
+  if (written) return [proof, ...left, `${wrote} Now run \`${command}\`, and your tests.`];
   const choice = steps.some(({ runnersUp }) => runnersUp.length > 0) ? '; --strategy NAME picks a runner-up' : '';
   const then = verified ? '' : ` Then run \`${command}\`.`;
   return [proof, ...left, `Nothing was written. --write applies this${choice}.${then}`];

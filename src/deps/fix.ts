@@ -1,18 +1,29 @@
+import { DevsondeError } from '../findings/error.ts';
 import { applyChanges } from './changes/apply.ts';
 import type { ChangeSet } from './changes/file-change.ts';
-import type { DependencyOptions, DependencyReport } from './check.ts';
+import type { DependencyOptions } from './check.ts';
+import { isDotnetPath } from './dotnet/detect.ts';
+import type { ApplicationPlan } from './dotnet/fix/plan.ts';
 import type { FixChoices } from './packages/fix/fix.ts';
 import type { PackagePlan } from './packages/fix/plan.ts';
 import type { WorkOptions } from './packages/fix/workshop.ts';
 import { loadProject } from './packages/project/project.ts';
+import type { PackageReport } from './packages/report.ts';
 
-export interface FixOptions extends Pick<DependencyOptions, 'manager'>, FixChoices, WorkOptions {}
+export interface FixOptions extends Pick<DependencyOptions, 'manager' | 'config'>, FixChoices, WorkOptions {}
 
 /** `findings` are those before the fix, and `remaining` those after it. */
-export interface FixPlan extends DependencyReport, PackagePlan {}
+export type FixPlan = (PackageReport & PackagePlan) | ApplicationPlan;
 
-/** Finds the safest changes that end a project's errors and warnings, and proves them in a temporary copy. It writes nothing. */
+/** Finds the safest changes that end a project's errors and warnings, and proves them in a temporary copy or, for .NET, by binding again. It writes nothing. */
 export async function planFix(path = '.', options: FixOptions = {}): Promise<FixPlan> {
+  if (isDotnetPath(path, options)) {
+    const foreign = (['manager', 'strategy'] as const).find((name) => options[name] !== undefined);
+    if (!foreign) return (await import('./dotnet/fix/plan.ts')).planApplicationFix(path, options);
+    throw new DevsondeError('invalid-argument', `--${foreign} does not apply to a .NET application.`, {
+      hint: 'Leave it out: the one kind of fix here is an edit to the config.',
+    });
+  }
   const project = await loadProject(path, options.manager);
   return (await import('./packages/fix/fix.ts')).planPackageFix(project, options);
 }

@@ -29,8 +29,8 @@ export interface WantedRedirect {
  */
 export type Approach = 'mend' | 'narrow';
 
-/** Whether a setting's appliesTo and processorArchitecture fit the application. */
-export type Fits = (setting: Pick<Setting, 'appliesTo'> & Partial<Pick<Redirect, 'identity'>>) => boolean;
+/** Whether a setting's appliesTo fits the application. */
+export type Fits = (setting: Pick<Setting, 'appliesTo'>) => boolean;
 
 export const EMPTY_CONFIG = '<?xml version="1.0" encoding="utf-8"?>\r\n<configuration>\r\n</configuration>\r\n';
 
@@ -141,7 +141,7 @@ function mendEntry(config: BindingConfig, redirect: Redirect, wanted: WantedRedi
   if (markup) return markup;
   const block = path.find((each) => isNamed(each, 'assemblyBinding'));
   if (block && !fits({ appliesTo })) return setAttribute(text, block, 'appliesTo', undefined);
-  if (!fits(redirect) || obstacles.some(({ kind }) => kind === 'bad-architecture')) {
+  if (obstacles.some(({ kind }) => kind === 'bad-architecture')) {
     return setAttribute(text, named, 'processorArchitecture', undefined);
   }
   for (const key of ['publicKeyToken', 'culture'] as const) {
@@ -195,4 +195,18 @@ export function ensureRedirect(
     config = withText(config, next);
   }
   return undefined;
+}
+
+/** The config with the namespaces and letter case around an ignored `<probing>` or `<codeBase>` mended. */
+export function revive(start: BindingConfig, pick: (config: BindingConfig) => Setting | undefined): BindingConfig {
+  let config = start;
+  for (let edits = 0; edits < MOST_EDITS; edits++) {
+    const setting = pick(config);
+    const [obstacle] = setting?.obstacles ?? [];
+    const next =
+      setting && obstacle && mendMarkup(config.source.text, obstacle, ancestry(elementAt(config, setting.start)));
+    if (!next) break;
+    config = withText(config, next);
+  }
+  return config;
 }
