@@ -147,10 +147,13 @@ function mendEntry(config: BindingConfig, redirect: Redirect, wanted: WantedRedi
   for (const key of ['publicKeyToken', 'culture'] as const) {
     if (identity[key] !== wanted[key]) return setAttribute(text, named, key, wanted[key]);
   }
-  const oldVersion = rangeFor(wanted, 'mend', redirect);
   const isStale = redirect.newVersion !== wanted.newVersion;
-  const covers = range && [...wanted.versions, ...(isStale ? [wanted.newVersion] : [])].every((v) => inRange(v, range));
-  if (!covers) return setAttribute(text, element, 'oldVersion', oldVersion);
+  // A stale range may reach above the new version, and would then send later versions down unnoticed.
+  const oldVersion = rangeFor(wanted, 'mend', isStale ? undefined : redirect);
+  const isRight = isStale
+    ? redirect.oldVersion === oldVersion
+    : wanted.versions.every((v) => range && inRange(v, range));
+  if (!isRight) return setAttribute(text, element, 'oldVersion', oldVersion);
   return isStale ? setAttribute(text, element, 'newVersion', wanted.newVersion) : undefined;
 }
 
