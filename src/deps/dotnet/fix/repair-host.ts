@@ -21,7 +21,7 @@ interface State extends Examination {
 }
 
 export interface RepairChoices {
-  wants(finding: DotnetFinding): boolean;
+  wants: (finding: DotnetFinding) => boolean;
   prune: boolean;
 }
 
