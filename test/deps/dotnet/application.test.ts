@@ -104,3 +104,8 @@ test.each([
 test('a folder of native files is refused', () => {
   expect(() => check(scratch({ 'a.dll': bytes('native-dll/acme_native.dll') }))).toThrow(/no \.NET assembly/);
 });
+
+test('a file that several programs lack is one finding', () => {
+  const root = scratch({ 'Acme.Orm.Patterns.dll': patterns, 'A.exe': app, 'B.exe': app });
+  expect(codes(root)).toEqual(['error assembly-missing']);
+});

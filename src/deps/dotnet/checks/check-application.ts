@@ -34,7 +34,7 @@ export function examine(application: Application): Examination {
   const bound = bindApplication(application);
   const redirects = auditRedirects(application, bound);
   const sorted = sortFindings([
-    ...bound.flatMap((binds) => failureFindings(application, binds, redirects)),
+    ...failureFindings(application, bound, redirects),
     ...redirectFindings(redirects),
     ...unreadable(application),
   ]);

@@ -1,4 +1,4 @@
-// The references that do not bind: one finding for each assembly under each config.
+// The references that do not bind: a wrong file once for each config that must change, an absent one once.
 import { type Fix, formatLocation, type Severity } from '../../../findings/finding.ts';
 import { groupBy } from '../../../findings/group-by.ts';
 import { list } from '../../../findings/wording.ts';
@@ -19,11 +19,12 @@ const askedVersions = (failures: Failures): string[] =>
 const askers = (failures: Failures): string => list(distinct(failures.map(({ referencedBy }) => referencedBy)), 3);
 
 function rows(failures: Failures): string[] {
-  const shown = failures.slice(0, MOST_ROWS).map(({ referencedIn, referenced, afterPolicy, redirect, reached }) => {
+  const lines = failures.map(({ referencedIn, referenced, afterPolicy, redirect, reached }) => {
     const policy = redirect ? `, which ${formatLocation(redirect)} redirects to ${afterPolicy}` : '';
     return `${referencedIn} asks for ${referenced}${policy}${reached ? '' : ' (if it is loaded: the program does not refer to it)'}`;
   });
-  return failures.length > MOST_ROWS ? [...shown, `and ${failures.length - MOST_ROWS} more`] : shown;
+  const shown = distinct(lines);
+  return shown.length > MOST_ROWS ? [...shown.slice(0, MOST_ROWS), `and ${shown.length - MOST_ROWS} more`] : shown;
 }
 
 function suggest(failures: Failures, { runtime }: Application, host: Host): SuggestedRedirect | null {
@@ -137,9 +138,10 @@ function mismatch(
 }
 
 /** An error only where the GAC is an unlikely source: it takes no weak name, and a publisher's files ship together. */
-function missingSeverity(failures: Failures, { files, runtime, siteBin }: Application, { entry }: Host): Severity {
+function missingSeverity(failures: Failures, { files, runtime, siteBin, hosts }: Application): Severity {
   const [first] = failures;
-  const runs = runtime === 'framework' && (siteBin !== undefined || /\.exe$/i.test(entry ?? ''));
+  const runs =
+    runtime === 'framework' && (siteBin !== undefined || hosts.some(({ entry }) => /\.exe$/i.test(entry ?? '')));
   if (!runs || failures.every(({ reached }) => !reached) || isSignedByMicrosoft(first)) return 'warning';
   const sameKey = [...files.values()].some(
     (file) => isAssembly(file) && file.content.identity.publicKeyToken === first.publicKeyToken,
@@ -147,7 +149,7 @@ function missingSeverity(failures: Failures, { files, runtime, siteBin }: Applic
   return first.publicKeyToken === null || sameKey ? 'error' : 'warning';
 }
 
-function missing(failures: Failures, application: Application, host: Host): DotnetFinding {
+function missing(failures: Failures, application: Application): DotnetFinding {
   const [{ assembly, probed, codeBase, publicKeyToken, referencedIn }] = failures;
   const core = application.runtime === 'core';
   const source = core
@@ -158,7 +160,7 @@ function missing(failures: Failures, application: Application, host: Host): Dotn
   );
   return {
     code: 'assembly-missing',
-    severity: missingSeverity(failures, application, host),
+    severity: missingSeverity(failures, application),
     subject: assembly,
     message: `${assembly} is not ${codeBase ? 'where its codeBase points' : 'in the folder'}, so it fails when loaded (0x80070002) unless ${source}.`,
     details: [
@@ -174,27 +176,32 @@ function missing(failures: Failures, application: Application, host: Host): Dotn
   };
 }
 
-export function failureFindings(
-  application: Application,
-  { host, binds }: HostBinds,
-  redirects: readonly AuditedRedirect[],
-): DotnetFinding[] {
-  const groups = groupBy(binds.filter(fails), (bind) =>
+function byCause(binds: readonly Bind[]): Failures[] {
+  const groups = groupBy(binds, (bind) =>
     [
       bind.assembly.toLowerCase(),
       bind.publicKeyToken,
       bind.culture,
       bind.file,
       bind.differs,
-      bind.codeBase?.line,
+      bind.codeBase && formatLocation(bind.codeBase),
     ].join(),
   );
-  return [...groups.values()].map((failures) => {
-    const finding =
-      failures[0].outcome === 'missing'
-        ? missing(failures, application, host)
-        : mismatch(failures, application, host, redirects);
-    if (application.hosts.length > 1) finding.details.push(`This is under ${host.configFile}.`);
-    return finding;
-  });
+  return [...groups.values()];
+}
+
+export function failureFindings(
+  application: Application,
+  bound: readonly HostBinds[],
+  redirects: readonly AuditedRedirect[],
+): DotnetFinding[] {
+  const mismatches = bound.flatMap(({ host, binds }) =>
+    byCause(binds.filter((bind) => fails(bind) && bind.outcome !== 'missing')).map((failures) => {
+      const finding = mismatch(failures, application, host, redirects);
+      if (bound.length > 1) finding.details.push(`This is under ${host.configFile}.`);
+      return finding;
+    }),
+  );
+  const absent = bound.flatMap(({ binds }) => binds.filter(({ outcome }) => outcome === 'missing'));
+  return [...mismatches, ...byCause(absent).map((failures) => missing(failures, application))];
 }
