@@ -1,6 +1,11 @@
 // --baseline and --update-baseline.
 import { readBaseline, writeBaseline } from '../../src/deps/baseline/file.ts';
-import type { DependencyExplanation, DependencyFinding, ProjectReport, OverrideAudit } from '../../src/deps/check.ts';
+import type {
+  DependencyExplanation,
+  DependencyFinding,
+  DependencyReport,
+  OverrideAudit,
+} from '../../src/deps/check.ts';
 import { type BaselineEntry, type Comparison, compareWithBaseline, goneFrom } from '../../src/findings/baseline.ts';
 import { count } from '../../src/findings/wording.ts';
 
@@ -21,7 +26,7 @@ interface BaselineRun {
 
 /** What a run did not look for is not gone, and an update must keep it. */
 function lookedFor(
-  result: ProjectReport | DependencyExplanation | OverrideAudit,
+  result: DependencyReport | DependencyExplanation | OverrideAudit,
   installed: boolean,
   { code, subject }: BaselineEntry,
 ): boolean {
@@ -31,7 +36,7 @@ function lookedFor(
 }
 
 export function applyBaseline(
-  result: ProjectReport,
+  result: DependencyReport,
   { file, update, installed, involves }: BaselineRun,
 ): BaselineOutcome {
   const entryOf = (finding: DependencyFinding): BaselineEntry => {

@@ -3,7 +3,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { dirname, posix, relative, resolve, sep } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { involvedIn } from '../../src/deps/baseline/identity.ts';
-import type { DependencyFinding, DependencyOptions, ProjectReport } from '../../src/deps/check.ts';
+import type { DependencyFinding, DependencyOptions, DependencyReport } from '../../src/deps/check.ts';
 import { DevsondeError } from '../../src/findings/error.ts';
 import { printable } from '../../src/text/printable.ts';
 import { exitCodeFor } from '../exit-code.ts';
@@ -37,17 +37,17 @@ function folderOf(path: string): string {
 }
 
 /** Names files from the project's root, so that a finding is the same from whichever folder it is seen. */
-function identify({ project }: ProjectReport, folder: string): (finding: DependencyFinding) => string[] {
+function identify({ project }: DependencyReport, folder: string): (finding: DependencyFinding) => string[] {
   const root = dirname(resolve(folder, project.source));
   return (finding) => involvedIn(finding, (file) => relative(root, resolve(folder, file)).replaceAll(sep, '/'));
 }
 
 /** The file that stands for a finding with no place of its own. */
-function homeOf({ project }: ProjectReport): string {
+function homeOf({ project }: DependencyReport): string {
   return project.kind === 'dotnet' ? project.source : posix.join(posix.dirname(project.source), 'package.json');
 }
 
-async function baselineOf(result: ProjectReport, options: DepsOptions): Promise<BaselineOutcome | undefined> {
+async function baselineOf(result: DependencyReport, options: DepsOptions): Promise<BaselineOutcome | undefined> {
   const { baseline: file, updateBaseline: update = false, installed = false } = options;
   if (file) {
     const { applyBaseline } = await import('./baseline.ts');
@@ -60,7 +60,7 @@ async function baselineOf(result: ProjectReport, options: DepsOptions): Promise<
 }
 
 export async function report(
-  result: ProjectReport,
+  result: DependencyReport,
   { options, terminal: { out }, lead, leadCoversInfo }: Presentation,
 ): Promise<number> {
   const { format, all } = options;

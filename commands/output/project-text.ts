@@ -1,10 +1,10 @@
-import type { ProjectReport } from '../../src/deps/check.ts';
+import type { DependencyReport } from '../../src/deps/check.ts';
 import { count } from '../../src/findings/wording.ts';
 import { printable } from '../../src/text/printable.ts';
 import type { Layout } from './findings-text.ts';
 import { wrap } from './wrap.ts';
 
-function whatWasRead(project: ProjectReport['project']): string {
+function whatWasRead(project: DependencyReport['project']): string {
   if (project.kind === 'dotnet') {
     return `Read ${count(project.assemblies, 'assembly', 'assemblies')} and ${count(project.redirects, 'redirect')} (${project.format}).`;
   }
@@ -14,7 +14,7 @@ function whatWasRead(project: ProjectReport['project']): string {
 }
 
 /** What a report rests on, and what it could not see. */
-export function renderProject({ project, unchecked, ignored }: ProjectReport, { style, columns }: Layout): string {
+export function renderProject({ project, unchecked, ignored }: DependencyReport, { style, columns }: Layout): string {
   const gaps = unchecked.map((gap) => `${wrap(printable(`Not checked: ${gap}`), columns, '', '  ')}\n`);
   const setAside =
     ignored.length > 0 ? [`${count(ignored.length, 'finding')} ignored by the "devsonde" key in package.json.`] : [];

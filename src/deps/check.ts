@@ -27,11 +27,8 @@ export interface CheckOptions extends DependencyOptions, WorkOptions {
 
 export type DependencyFinding = PackageFinding | DotnetFinding;
 
-/** What a fix plan for packages builds on. */
-export type DependencyReport = PackageReport;
-
 /** `project.kind` tells which; `isDotnetReport` narrows the type. */
-export type ProjectReport = PackageReport | ApplicationReport;
+export type DependencyReport = PackageReport | ApplicationReport;
 export type DependencyExplanation = PackageExplanation | ApplicationExplanation;
 export type OverrideAudit = PackageAudit | ApplicationAudit;
 
@@ -44,7 +41,7 @@ interface PackageAudit extends PackageReport {
 }
 
 /** Whether a result is about a .NET application. TypeScript does not narrow by a nested field. */
-export function isDotnetReport<Result extends ProjectReport>(
+export function isDotnetReport<Result extends DependencyReport>(
   result: Result,
 ): result is Extract<Result, ApplicationReport> {
   return result.project.kind === 'dotnet';
@@ -78,7 +75,7 @@ function refuseBlind({ source, unchecked, project }: Graph, findings: readonly P
 }
 
 /** Finds the conflicts in a JavaScript project or a .NET folder. It runs none of the project's code, and uses the network only for `resolve`. */
-export async function checkDependencies(path = '.', options: CheckOptions = {}): Promise<ProjectReport> {
+export async function checkDependencies(path = '.', options: CheckOptions = {}): Promise<DependencyReport> {
   if (meansDotnet(path, options)) return (await import('./dotnet/report.ts')).reportOnApplication(path, options);
   if (options.resolve) {
     const project = await loadProject(path, options.manager);

@@ -4,7 +4,7 @@ export {
   checkDependencies,
   type DependencyExplanation,
   type DependencyOptions,
-  type ProjectReport as DependencyReport,
+  type DependencyReport,
   explainDependency,
   isDotnetReport,
   type OverrideAudit,
