@@ -28,9 +28,11 @@ function findAttributes(metadata: Metadata, found: AssemblyAttributes): void {
     if ((member & 7) !== memberRefTag) continue;
     const type = members.cell(member >>> 3, 0);
     if ((type & 7) !== typeRefTag) continue;
-    const name = `${metadata.string(types.cell(type >>> 3, 2))}.${metadata.string(types.cell(type >>> 3, 1))}`;
-    if (name === 'System.Runtime.CompilerServices.ReferenceAssemblyAttribute') found.isReferenceAssembly = true;
-    if (name === 'System.Runtime.Versioning.TargetFrameworkAttribute') {
+    const name = metadata.string(types.cell(type >>> 3, 1));
+    const isIn = (namespace: string): boolean => metadata.string(types.cell(type >>> 3, 2)) === namespace;
+    if (name === 'ReferenceAssemblyAttribute' && isIn('System.Runtime.CompilerServices'))
+      found.isReferenceAssembly = true;
+    if (name === 'TargetFrameworkAttribute' && isIn('System.Runtime.Versioning')) {
       const text = lengthPrefixed(metadata.blob(attributes.cell(row, 2)), 2);
       if (text.size <= longestFrameworkName) found.targetFramework = text.bytes(0, text.size).toString();
     }

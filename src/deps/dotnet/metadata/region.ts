@@ -28,8 +28,8 @@ export function fileRegion(descriptor: number, fileSize: number): Region {
 
   function pageAt(position: number): Buffer {
     const start = position - (position % pageSize);
-    const page = pages.get(start) ?? read(start, Math.min(pageSize, fileSize - start));
-    pages.set(start, page);
+    let page = pages.get(start);
+    if (!page) pages.set(start, (page = read(start, Math.min(pageSize, fileSize - start))));
     return page;
   }
 
@@ -63,8 +63,11 @@ export function fileRegion(descriptor: number, fileSize: number): Region {
 
 /** The UTF-8 text at `offset`, up to a zero byte that must come within `limit` bytes. */
 export function terminatedText(region: Region, offset: number, limit: number): string {
-  const bytes = region.bytes(offset, Math.max(1, Math.min(limit, region.size - offset)));
-  const end = bytes.indexOf(0);
-  if (end < 0) throw new MalformedImage(`a name does not end within ${bytes.length} bytes`);
-  return bytes.toString('utf8', 0, end);
+  // Most names are short, and a short read seldom crosses into another page.
+  for (const length of [Math.min(64, limit), limit]) {
+    const bytes = region.bytes(offset, Math.max(1, Math.min(length, region.size - offset)));
+    const end = bytes.indexOf(0);
+    if (end >= 0) return bytes.toString('utf8', 0, end);
+  }
+  throw new MalformedImage(`a name does not end within ${limit} bytes`);
 }
