@@ -74,8 +74,8 @@ export function declareDeps(deps: Command): void {
       .argument(...PATH)
       .option('--write', 'apply it')
       .option('--strategy <names>', 'use only these kinds of fix, such as in-range, upgrade or override', collect)
-      .option('--only <name>', 'fix only what concerns this package; may be repeated', collect)
-      .option('--prune', 'also remove overrides that do nothing')
+      .option('--only <name>', 'fix only what concerns this package or assembly; may be repeated', collect)
+      .option('--prune', 'also remove overrides or redirects that do nothing')
       .option(...MANAGER)
       .option(...CONFIG)
       .addHelpText(
