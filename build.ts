@@ -7,6 +7,7 @@ import { type BuildOptions, build, type Plugin } from 'esbuild';
 interface Manifest {
   name: string;
   version: string;
+  license?: string;
   dependencies: Record<string, string>;
 }
 
@@ -14,11 +15,18 @@ async function readManifest(folder: string): Promise<Manifest> {
   return JSON.parse(await readFile(join(folder, 'package.json'), 'utf8')) as Manifest;
 }
 
+/** Packages that state their copyright only in the heads of their source files. */
+const MIT_WITHOUT_FILE: Readonly<Record<string, string>> = {
+  'yoga-layout': 'Copyright (c) Meta Platforms, Inc. and affiliates.',
+};
+
 async function licenceNotice(folder: string): Promise<string> {
-  const { name, version } = await readManifest(folder);
+  const { name, version, license } = await readManifest(folder);
   const file = (await readdir(folder)).find((entry) => /^licen[cs]e/i.test(entry));
-  if (file === undefined) throw new Error(`${name} is bundled but has no licence file to ship`);
-  return `${name} ${version}\n\n${(await readFile(join(folder, file), 'utf8')).trim()}\n`;
+  if (file !== undefined) return `${name} ${version}\n\n${(await readFile(join(folder, file), 'utf8')).trim()}\n`;
+  const holder = MIT_WITHOUT_FILE[name];
+  if (holder === undefined || license !== 'MIT') throw new Error(`${name} is bundled but has no licence file to ship`);
+  return `${name} ${version}\n\n${(await readFile('LICENSE', 'utf8')).replace(/^Copyright .*/m, holder)}`;
 }
 
 // Commander loads child_process, and with it net and dgram, for a feature that devsonde does not use.
@@ -44,7 +52,8 @@ const verbsByArea: Plugin = {
     bundler.onLoad({ filter: /commands[\\/]invoke\.ts$/ }, () => ({
       contents: `
         const load = (area) => loadBeside('./verbs-' + area + '.cjs');
-        export const invoke = (name, ...rest) => load(name.split(' ')[0]).invoke(name, ...rest);
+        export const invoke = async (name, ...rest) =>
+          (name.startsWith('tui') ? await import('./tui/invoke.js') : load(name.split(' ')[0])).invoke(name, ...rest);
         export const showText = (...args) => load('explain').showText(...args);`,
     }));
   },
@@ -61,6 +70,17 @@ function withoutOtherAreas(area: string): Plugin {
     },
   };
 }
+
+/** With DEV=true in the user's environment, Ink would look for React's developer tools and print a warning. */
+const withoutDevtools: Plugin = {
+  name: 'without-devtools',
+  setup(bundler) {
+    bundler.onLoad({ filter: /ink[\\/]build[\\/]devtools\.js$/ }, () => ({ contents: '' }));
+    bundler.onLoad({ filter: /ink[\\/]build[\\/]utils\.js$/ }, () => ({
+      contents: 'export const isDev = () => false;',
+    }));
+  },
+};
 
 const manifest = await readManifest('.');
 await rm('dist', { recursive: true, force: true });
@@ -90,6 +110,7 @@ const builds = await Promise.all([
     entryPoints: ['commands/cli.ts'],
     outfile: 'dist/cli.cjs',
     banner: { js: "'use strict'; const loadBeside = require;" },
+    external: ['./tui/invoke.js'],
     plugins: [lazyChildProcess, verbsByArea],
   }),
   // It runs inside the user's program, whose stack traces may pass through it, so it stays readable.
@@ -107,6 +128,19 @@ const builds = await Promise.all([
       plugins: [withoutOtherAreas(area)],
     }),
   ),
+  // Ink takes three times as long to load from its own files, and its layout engine needs top-level await.
+  build({
+    ...shared,
+    entryPoints: ['commands/invoke.ts'],
+    outdir: 'dist/tui',
+    splitting: true,
+    format: 'esm',
+    minify: true,
+    define: { ...shared.define, 'process.env.NODE_ENV': '"production"' },
+    // Bundled CommonJS calls require() for Node's own modules.
+    banner: { js: 'const require = process.getBuiltinModule;' },
+    plugins: [withoutOtherAreas('tui'), withoutDevtools],
+  }),
   build({
     ...shared,
     entryPoints: {

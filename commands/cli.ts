@@ -1,10 +1,12 @@
 #!/usr/bin/env node
 // Declares the verbs. Each is imported only when it runs, so that --help costs next to nothing.
+import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
+import { closest } from '../src/findings/wording.ts';
 import { declareDeps } from './deps/verbs.ts';
 import { declareHttp } from './http/verbs.ts';
 import { declareText } from './text/verbs.ts';
-import { examples, formatOptions, lazily, showParserOutput } from './declare.ts';
+import { examples, formatOptions, lazily, runVerb, showParserOutput } from './declare.ts';
 import { EXIT } from './verb.ts';
 
 declare const DEVSONDE_VERSION: string;
@@ -13,6 +15,8 @@ const parserOutput = { out: '', err: '' };
 
 const program = new Command('devsonde')
   .description('Shows the evidence, names the cause and gives the fix: for dependencies, HTTP and text encodings.')
+  .usage('[path] | <command> [options]')
+  .argument('[path]', 'open the full-screen app on this project', '.')
   .version(DEVSONDE_VERSION)
   .option('--console-encoding <name>', "write in this encoding instead of the console's (also DEVSONDE_ENCODING)")
   .enablePositionalOptions()
@@ -24,6 +28,7 @@ const program = new Command('devsonde')
   .addHelpText(
     'after',
     examples(
+      'devsonde',
       'devsonde deps check',
       'devsonde http https://example.com',
       'devsonde text convert -f cp852 -t utf-8 old.log',
@@ -36,6 +41,21 @@ const AREAS = [
   ['http', 'see what really went over the wire, and what is wrong with it', declareHttp],
   ['text', 'text encodings and consoles', declareText],
 ] as const;
+
+const AREA_OF_VERB: Readonly<Record<string, string>> = {
+  check: 'deps',
+  why: 'deps',
+  overrides: 'deps',
+  fix: 'deps',
+  send: 'http',
+  proxy: 'http',
+  show: 'http',
+  run: 'http',
+  convert: 'text',
+  detect: 'text',
+  repair: 'text',
+  doctor: 'text',
+};
 
 for (const [name, description, declare] of AREAS) {
   const area = program.command(name).description(description);
@@ -51,9 +71,30 @@ lazily(
   'explain',
 );
 
+// Extra arguments are let through so that `devsonde dep check` gets a suggestion, not a count of arguments.
+program
+  .helpCommand(true)
+  .allowExcessArguments()
+  .action(async (path: string) => {
+    if (program.args.length > 1 || !existsSync(path)) {
+      const meant = closest(
+        path,
+        program.commands.map((command) => command.name()),
+      );
+      const area = AREA_OF_VERB[path];
+      const hint = area ? `devsonde ${area} ${path}` : /^https?:/.test(path) ? 'devsonde http URL' : meant;
+      const cause = existsSync(path) ? 'give one path, or a command' : 'there is no such command or folder';
+      program.error(
+        `error: ${path.replace(/(?<=:\/\/).*/s, '...')}: ${cause}${hint ? `\n(Did you mean ${hint}?)` : ''}`,
+      );
+    }
+    if (process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb') await runVerb(program, 'tui open');
+    else program.help();
+  });
+
 async function main(argv: string[]): Promise<void> {
   try {
-    await program.parseAsync(argv.length > 2 ? argv : [...argv, '--help']);
+    await program.parseAsync(argv);
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     process.exitCode = error.exitCode === 0 ? EXIT.clean : EXIT.failed;

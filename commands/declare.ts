@@ -30,13 +30,16 @@ export function reportOptions(command: Command, formats?: readonly string[]): Co
   return formatOptions(command, formats).addOption(failOnOption()).option('--all', 'show info findings in full');
 }
 
-/** Makes a verb the action of a command. */
-export function lazily(command: Command, verb: VerbName): void {
+export async function runVerb(command: Command, verb: VerbName): Promise<void> {
+  const { invoke } = await import('./invoke.ts');
+  process.exitCode = await invoke(verb, command.processedArgs, command.optsWithGlobals());
+}
+
+/** Makes a verb the action of a command. With `inApp`, the command also gets --tui, which runs that verb instead. */
+export function lazily(command: Command, verb: VerbName, inApp?: VerbName): void {
   command.option('--console-encoding <name>', "write in this encoding instead of the console's");
-  command.action(async () => {
-    const { invoke } = await import('./invoke.ts');
-    process.exitCode = await invoke(verb, command.processedArgs, command.optsWithGlobals());
-  });
+  if (inApp) command.option('--tui', 'open it in the full-screen app');
+  command.action(() => runVerb(command, inApp && command.opts().tui ? inApp : verb));
 }
 
 /** Prints help or a usage error. Plain ASCII needs no transcoding, which spares --help from loading the writer. */

@@ -3,6 +3,7 @@ import type { Verb } from './verb.ts';
 /** Each verb is loaded only when it runs. */
 export const VERBS = {
   explain: () => import('./explain.ts'),
+  'tui open': () => import('./tui/open.ts'),
   'deps check': () => import('./deps/check.ts'),
   'deps fix': () => import('./deps/fix.ts'),
   'deps why': () => import('./deps/why.ts'),
