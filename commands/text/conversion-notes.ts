@@ -1,19 +1,12 @@
 import { count } from '../../src/findings/wording.ts';
 import { charsetNamed } from '../../src/text/charsets/registry.ts';
-import { holds, type Repertoire, repertoireOf } from '../../src/text/charsets/table.ts';
-import type { Replacement } from '../../src/text/fit/fitter.ts';
-import { nameCharacter } from '../../src/text/fit/substitute.ts';
+import { repertoireOf } from '../../src/text/charsets/table.ts';
 import { printable } from '../../src/text/printable.ts';
 import type { TranscodeReport, TranscoderOptions } from '../../src/text/transcode.ts';
+import { replacementText } from '../output/replacement-text.ts';
 import type { Channel } from '../output/terminal.ts';
 
 const MOST_LISTED = 5;
-
-function describe({ character, replacement, count: times, line, column }: Replacement, shown: Repertoire): string {
-  const fate = replacement === '' ? 'dropped' : `as "${replacement}"`;
-  const first = times > 1 ? `${times} times, first ` : '';
-  return `  ${nameCharacter(character, holds(shown, character))} ${fate}, ${first}at line ${line}, column ${column}`;
-}
 
 /** What one input lost on its way to the target. Empty when it lost nothing. */
 export function conversionNotes(
@@ -45,7 +38,7 @@ export function conversionNotes(
     lines.push(`${file}: ${verb} ${count(total, 'character')} that ${target.name} cannot hold.`);
     // A character that standard error lacks too would be transliterated there, and read as `"z" as "z"`.
     const shown = repertoireOf(charsetNamed(err.encoding().repertoire));
-    lines.push(...replacements.slice(0, MOST_LISTED).map((entry) => describe(entry, shown)));
+    lines.push(...replacements.slice(0, MOST_LISTED).map((entry) => `  ${replacementText(entry, shown)}`));
     if (unlisted > 0) lines.push(`  and ${count(unlisted, 'other character')}`);
   }
   return lines.map((line) => `${printable(line)}\n`).join('');

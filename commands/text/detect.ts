@@ -1,23 +1,16 @@
 import { createReadStream } from 'node:fs';
 import { messageOf } from '../../src/findings/error.ts';
-import { localeSetting } from '../../src/text/console/encoding-choice.ts';
-import { type Detection, examineEncoding, type Undetected, WEAK } from '../../src/text/detect/detect-encoding.ts';
+import { type Detection, examineEncoding, type Undetected } from '../../src/text/detect/detect-encoding.ts';
 import { fileError } from '../../src/text/files/file-error.ts';
 import { printable } from '../../src/text/printable.ts';
+import { candidateRows, detectionVerdict } from '../output/detection-text.ts';
 import { writeDocument } from '../output/json.ts';
 import type { Style } from '../output/style.ts';
 import { EXIT, type FormatOptions, type Invocation } from '../verb.ts';
+import { ownLocale } from './own-console.ts';
 
 const MOST_MEGABYTES = 4;
 const MOST_BYTES = MOST_MEGABYTES * 2 ** 20;
-
-const BASES: Readonly<Record<Detection['basis'], string>> = {
-  'byte-order-mark': 'by its byte-order mark',
-  valid: 'every byte is valid',
-  'mostly-valid': 'with some invalid bytes',
-  'byte-pattern': 'by its byte pattern; it has no byte-order mark',
-  'language-model': 'a guess from its letters',
-};
 
 async function readStart(file: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
@@ -31,26 +24,15 @@ async function readStart(file: string): Promise<Buffer> {
 }
 
 function describe(result: Detection | Undetected, partial: boolean, style: Style): string {
-  if ('reason' in result) {
-    return result.name ? `probably ${result.name}, which devsonde cannot convert; try iconv` : 'binary data, not text';
-  }
-  const { encoding, basis, alternatives } = result;
-  const extent = partial ? `; only the first ${MOST_MEGABYTES} MiB were read` : '';
-  const alone = result.confidence < WEAK ? 'unsure: no language model knows this text' : BASES[basis];
-  const how = alternatives.length > 0 ? 'unsure: choose the line that reads correctly' : alone;
-  const candidates = basis === 'language-model' ? [result, ...alternatives] : [];
-  const width = Math.max(...candidates.map((candidate) => candidate.encoding.length));
-  const rows = candidates.map(
-    (each) => `\n  ${each.encoding.padEnd(width)}  ${each.confidence.toFixed(2)}  ${printable(each.preview)}`,
-  );
-  return `${style.bold(encoding)} (${how}${extent})${rows.join('')}`;
+  const rows = 'basis' in result && result.basis === 'language-model' ? candidateRows(result) : [];
+  return [detectionVerdict(result, style, partial ? `${MOST_MEGABYTES} MiB` : undefined), ...rows].join('\n  ');
 }
 
 type DetectInvocation = Invocation<[string[]], FormatOptions & { locale?: string }>;
 
 export async function run({ args: [names], options, terminal: { out, err } }: DetectInvocation): Promise<number> {
   const locale =
-    options.locale ?? localeSetting(process.env)?.value ?? new Intl.DateTimeFormat().resolvedOptions().locale;
+    options.locale ?? ownLocale();
   const files: object[] = [];
   let exit: number = EXIT.clean;
   for (const file of new Set(names.length > 0 ? names : ['-'])) {

@@ -1,50 +1,12 @@
-import { diagnoseConsole, type StreamDiagnosis } from '../../src/text/console/diagnosis.ts';
-import { streamKind } from '../../src/text/console/platform.ts';
-import { setVariable } from '../../src/text/console/shell-commands.ts';
-import { printable } from '../../src/text/printable.ts';
+import { consoleText } from '../output/console-text.ts';
 import { writeDocument } from '../output/json.ts';
-import type { Style } from '../output/style.ts';
 import type { ConsoleOptions } from '../output/terminal.ts';
-import { wrap } from '../output/wrap.ts';
 import { EXIT, type FormatOptions, type Invocation } from '../verb.ts';
-
-function describeStream(stream: StreamDiagnosis, style: Style): string {
-  const { name, kind, encoding, repertoire, certain, reason, evidence } = stream;
-  const limit = repertoire === encoding ? '' : `, limited to the characters of ${repertoire}`;
-  const facts = evidence
-    .filter(({ source }) => source !== 'stream')
-    .map(({ source, value }) => `${source}: ${printable(value ?? 'none')}`);
-  const title = `${name}  ${style.bold(encoding)}${limit} (${kind}${certain ? '' : ', a guess'})`;
-  return `${title}\n  ${reason}\n  ${style.dim(facts.join('; '))}`;
-}
+import { diagnoseOwnConsole } from './own-console.ts';
 
 export function run({ options, terminal: { out } }: Invocation<[], FormatOptions & ConsoleOptions>): number {
-  const value = options.consoleEncoding;
-  const diagnosis = diagnoseConsole(
-    { stdout: streamKind(process.stdout), stderr: streamKind(process.stderr) },
-    value === undefined ? undefined : { source: '--console-encoding', value },
-  );
-  if (options.format === 'json') {
-    writeDocument(out, [], diagnosis);
-    return EXIT.clean;
-  }
-  const { shell, streams, sample, problems } = diagnosis;
-  const { style, columns } = out;
-  const prose = (text: string): string => wrap(text, columns, '  ');
-  const advice = prose(
-    'Plain stand-ins are expected where the encoding lacks a character, and empty boxes mean that the font does. ' +
-      'If the first word is not "cafe" with or without an accent, the terminal uses another encoding. Name it, as in:',
-  );
-  const example = setVariable(shell, 'DEVSONDE_ENCODING', streams[0]!.encoding === 'utf-8' ? 'cp850' : 'utf-8');
-  const blocks = [
-    ...streams.map((stream) => describeStream(stream, style)),
-    `Sample  ${sample}\n${advice}\n      ${example}`,
-    ...problems.map(({ code, message, command }) => {
-      const fix = command === null ? '' : `\n  To fix it in this shell (${shell}):\n      ${printable(command)}`;
-      return `${style.yellow('warning')}  ${code}\n${prose(printable(message))}${fix}`;
-    }),
-  ];
-  if (problems.length === 0) blocks.push('No contradictions found in the settings.');
-  out.write(`${blocks.join('\n\n')}\n`);
+  const diagnosis = diagnoseOwnConsole(options.consoleEncoding);
+  if (options.format === 'json') writeDocument(out, [], diagnosis);
+  else out.write(`${consoleText(diagnosis, out.style, out.columns)}\n`);
   return EXIT.clean;
 }

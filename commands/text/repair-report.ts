@@ -1,7 +1,5 @@
 import { count } from '../../src/findings/wording.ts';
 import { printable } from '../../src/text/printable.ts';
-import { describeSteps } from '../../src/text/repair/plan.ts';
-import type { LineRepair } from '../../src/text/repair/repair.ts';
 
 type Outcome = 'repaired' | 'doubtful' | 'lost' | 'invalid-bytes' | 'too-long';
 
@@ -35,17 +33,3 @@ export function repairNotes(file: string, tally: Tally): string {
     .join('');
 }
 
-export function explanation(file: string, { line, original, text, steps, lost, alternatives }: LineRepair): string {
-  const rows = [
-    `${file}:${line}: ${steps.length > 0 ? describeSteps(steps) : 'left alone'}`,
-    `  found     ${original}`,
-  ];
-  if (steps.length > 0) rows.push(`  repaired  ${text}`);
-  if (lost > 0) rows.push(`  lost      ${count(lost, 'character')}, shown as U+FFFD`);
-  for (const other of alternatives) {
-    const [only, older] = other.steps;
-    const flags = only && !older ? ` (--written-as ${only.writtenAs} --read-as ${only.readAs})` : '';
-    rows.push(`  perhaps   ${other.text}`, `            if ${describeSteps(other.steps)}${flags}`);
-  }
-  return `${rows.map(printable).join('\n')}\n\n`;
-}

@@ -3,10 +3,11 @@ import { openAtomicFile } from '../../src/text/files/atomic-file.ts';
 import { createLineRepairer, type LineRepair, type RepairOptions } from '../../src/text/repair/repair.ts';
 import { createRepairStream } from '../../src/text/repair/stream.ts';
 import { writeDocument } from '../output/json.ts';
+import { explanation } from '../output/repair-text.ts';
 import type { Channel } from '../output/terminal.ts';
 import { EXIT, type FormatOptions, type Invocation } from '../verb.ts';
 import { checkInput, chunksOf, shownName } from './input.ts';
-import { explanation, record, repairNotes, type Tally } from './repair-report.ts';
+import { record, repairNotes, type Tally } from './repair-report.ts';
 
 interface Options extends RepairOptions, FormatOptions {
   output?: string;
@@ -42,7 +43,7 @@ export async function run({ args, options, terminal }: Invocation<[string[]], Op
           else if (repair.alternatives.length > 0) record(tally, 'doubtful', repair.line);
           if (repair.lost > 0) record(tally, 'lost', repair.line);
           if (json) lines.push(repair);
-          else if (options.explain) out.write(explanation(file, repair));
+          else if (options.explain) out.write(explanation(`${file}:${repair.line}`, repair));
         },
         skipped(line, reason) {
           record(tally, reason, line);
