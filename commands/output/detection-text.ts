@@ -26,5 +26,7 @@ export function detectionVerdict(result: Detection | Undetected, style: Style, r
 export function candidateRows(result: Detection): string[] {
   const candidates = [result, ...result.alternatives];
   const width = Math.max(...candidates.map((candidate) => candidate.encoding.length));
-  return candidates.map((each) => `${each.encoding.padEnd(width)}  ${each.confidence.toFixed(2)}  ${printable(each.preview)}`);
+  return candidates.map(
+    (each) => `${each.encoding.padEnd(width)}  ${each.confidence.toFixed(2)}  ${printable(each.preview)}`,
+  );
 }

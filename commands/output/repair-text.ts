@@ -4,10 +4,7 @@ import { describeSteps } from '../../src/text/repair/plan.ts';
 import type { LineRepair } from '../../src/text/repair/repair.ts';
 
 export function explanation(place: string, { original, text, steps, lost, alternatives }: LineRepair): string {
-  const rows = [
-    `${place}: ${steps.length > 0 ? describeSteps(steps) : 'left alone'}`,
-    `  found     ${original}`,
-  ];
+  const rows = [`${place}: ${steps.length > 0 ? describeSteps(steps) : 'left alone'}`, `  found     ${original}`];
   if (steps.length > 0) rows.push(`  repaired  ${text}`);
   if (lost > 0) rows.push(`  lost      ${count(lost, 'character')}, shown as U+FFFD`);
   for (const other of alternatives) {

@@ -31,8 +31,7 @@ function describe(result: Detection | Undetected, partial: boolean, style: Style
 type DetectInvocation = Invocation<[string[]], FormatOptions & { locale?: string }>;
 
 export async function run({ args: [names], options, terminal: { out, err } }: DetectInvocation): Promise<number> {
-  const locale =
-    options.locale ?? ownLocale();
+  const locale = options.locale ?? ownLocale();
   const files: object[] = [];
   let exit: number = EXIT.clean;
   for (const file of new Set(names.length > 0 ? names : ['-'])) {

@@ -32,4 +32,3 @@ export function repairNotes(file: string, tally: Tally): string {
     .map((note) => `${printable(file)}: ${note}\n`)
     .join('');
 }
-

@@ -89,7 +89,7 @@ export function App({ path, http, consoleEncoding, keys, onQuit }: AppProps): Re
     const { bindings, onType } = keymap.current;
     const binding = bindings.find(({ keys: names }) => names.includes(key.name));
     if (key.name === 'ctrl-c') onQuit();
-    else if (binding) binding.run();
+    else if (binding) binding.run(key);
     else if (onType) onType(key);
     else if (key.name === 'q') onQuit();
     else if (key.name === '?') setHelp(bindings);

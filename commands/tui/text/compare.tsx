@@ -62,7 +62,10 @@ export function useCompare({ source, size, focused, ask }: Bench, shown: Reperto
   const most = Math.max(8, Math.floor((room.width * room.height) / 5));
   const pieces = useMemo(() => {
     const piece = new RegExp(`[^]{1,${most}}\\p{M}*`, 'gu');
-    return text.replace(/[\r\n]+$/, '').split(/\r\n?|\n/).flatMap((line) => line.match(piece) ?? ['']);
+    return text
+      .replace(/[\r\n]+$/, '')
+      .split(/\r\n?|\n/)
+      .flatMap((line) => line.match(piece) ?? ['']);
   }, [text, most]);
   const top = place.source === source ? Math.min(place.top, pieces.length - 1) : 0;
 

@@ -12,7 +12,8 @@ const NO_FILE =
 export function useDetect({ source: { name, file }, size, focused, load, ask }: Bench): View {
   const { style } = useLook();
   const [place, setPlace] = useState<{ bytes: Buffer; index: number }>();
-  if (!file) return { summary: '', bindings: [], body: <Pane title="Detect" lines={prose(size.width, NO_FILE)} {...size} /> };
+  if (!file)
+    return { summary: '', bindings: [], body: <Pane title="Detect" lines={prose(size.width, NO_FILE)} {...size} /> };
 
   const { bytes, detection, partial } = file;
   const known = 'reason' in detection ? undefined : detection;

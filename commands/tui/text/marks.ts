@@ -26,5 +26,7 @@ export function markedLine(line: string, target: Target, style: Style): string {
     if (last?.changed === changed) last.text += text;
     else runs.push({ text, changed });
   }
-  return runs.map(({ text, changed }) => (changed ? style.yellow(`[${printableBlock(text)}]`) : printableBlock(text))).join('');
+  return runs
+    .map(({ text, changed }) => (changed ? style.yellow(`[${printableBlock(text)}]`) : printableBlock(text)))
+    .join('');
 }

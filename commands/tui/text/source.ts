@@ -79,5 +79,7 @@ export function openFile(typed: string): Source {
   const [bytes, partial] = [start.subarray(0, MOST_BYTES), start.length > MOST_BYTES];
   const detection = examineEncoding(bytes, { locale: ownLocale(), partial });
   const file = { bytes, partial, detection };
-  return 'reason' in detection ? { name, text: '', file: { ...file, invalid: 0 } } : readAs(name, file, detection.encoding);
+  return 'reason' in detection
+    ? { name, text: '', file: { ...file, invalid: 0 } }
+    : readAs(name, file, detection.encoding);
 }

@@ -98,13 +98,15 @@ export function Workbench({ consoleEncoding }: { consoleEncoding?: string | unde
   // An error stays until the next key.
   const bindings = (
     field ? [{ keys: ['escape'], label: 'done', run: () => setField(undefined) }] : [...views[current].bindings, ...own]
-  ).map((binding: Binding): Binding => ({
-    ...binding,
-    run(key) {
-      setError(undefined);
-      binding.run(key);
-    },
-  }));
+  ).map(
+    (binding: Binding): Binding => ({
+      ...binding,
+      run(key) {
+        setError(undefined);
+        binding.run(key);
+      },
+    }),
+  );
 
   function textLines(): string[] {
     if (error !== undefined) return prose(columns, error).map(style.red);

@@ -16,7 +16,8 @@ export interface Binding {
   label?: string;
   /** How to write the keys, when not as the first one's name. */
   shown?: string;
-  run: () => void;
+  /** `key` holds the text of a paste. */
+  run: (key?: Key) => void;
 }
 
 /** The keys of the screen in view. */

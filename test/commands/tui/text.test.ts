@@ -59,7 +59,10 @@ test('reads a file again in the chosen alternative', async () => {
 
 test.each(['utf-8', 'utf-8-sig', 'utf-16', 'utf-16be', 'utf-32'])('opens %s with CRLF', async (to) => {
   const { press } = await openText();
-  await press(`o${paste(saved(transcode('A naïve café\r\nsecond line\r\n', { to }).bytes))}\r`, /│ A naïve café +│\n│ second line +│/);
+  await press(
+    `o${paste(saved(transcode('A naïve café\r\nsecond line\r\n', { to }).bytes))}\r`,
+    /│ A naïve café +│\n│ second line +│/,
+  );
 });
 
 test('states the limit, and keeps the text when a file cannot be read', async () => {
