@@ -38,7 +38,7 @@ function statusOf(source: Source): string {
 
 export function Workbench({ consoleEncoding }: { consoleEncoding?: string | undefined }): ReactNode {
   const { columns, rows, style } = useLook();
-  const [[source = SAMPLE, ...earlier], setSources] = useState([SAMPLE]);
+  const [[source = SAMPLE, ...earlier], setSources] = useState<Source[]>([SAMPLE]);
   const [current, setCurrent] = useState<ViewKey>('c');
   const [field, setField] = useState<Field>();
   const [error, setError] = useState<string>();
