@@ -52,8 +52,9 @@ export function mountApp(
     );
   }
 
+  let shown = tree(columns, rows);
   // In debug mode Ink writes each frame whole. Its own redrawing wipes the scrollback, and is off under CI=true.
-  const ink = render(tree(columns, rows), {
+  const ink = render(shown, {
     stdout: stdout as unknown as NodeJS.WriteStream,
     stdin: new PassThrough() as unknown as NodeJS.ReadStream,
     debug: true,
@@ -61,10 +62,14 @@ export function mountApp(
     exitOnCtrlC: false,
     isScreenReaderEnabled: false,
   });
-  const keyboard = openKeyboard((key) => isMounted && keys.current?.(key));
+  const keyboard = openKeyboard((key) => {
+    if (isMounted) keys.current?.(key);
+    // React may put a render off, and the next key would meet the old screen. This renders what is pending now.
+    if (isMounted) ink.rerender(shown);
+  });
   return {
     type: (text) => keyboard.type(text),
-    resize: (width, height) => ink.rerender(tree(width, height)),
+    resize: (width, height) => ink.rerender((shown = tree(width, height))),
     unmount() {
       isMounted = false;
       ink.unmount();
