@@ -87,17 +87,21 @@ export function Workbench({ consoleEncoding }: { consoleEncoding?: string | unde
     });
   }
 
-  const own: Binding[] = [
+  const inputs: Binding[] = [
     { keys: ['i'], label: 'type', run: startTyping },
     { keys: ['o'], label: 'open', run: () => ask(`File (its first ${LIMIT}):`, open) },
+  ];
+  const own: Binding[] = [
     ...(earlier.length > 0 ? [{ keys: ['u'], label: 'undo', run: () => setSources(earlier) }] : []),
     { keys: ['paste'], run: (key) => load(() => typedSource('pasted', key?.text ?? '')) },
-    ...VIEW_KEYS.map((key) => ({ keys: [key], run: () => setCurrent(key) })),
+    ...VIEW_KEYS.map((key) => ({ keys: [key], label: VIEWS[key].toLowerCase(), run: () => setCurrent(key) })),
     { keys: ['escape'], run: () => error === undefined && setCurrent('c') },
   ];
   // An error stays until the next key.
   const bindings = (
-    field ? [{ keys: ['escape'], label: 'done', run: () => setField(undefined) }] : [...views[current].bindings, ...own]
+    field
+      ? [{ keys: ['escape'], label: 'done', run: () => setField(undefined) }]
+      : [...inputs, ...views[current].bindings, ...own]
   ).map(
     (binding: Binding): Binding => ({
       ...binding,
