@@ -1,0 +1,53 @@
+import { type Bind, fails } from '../../../src/deps/dotnet/binder.ts';
+import { compareAssemblyVersions, parseRange } from '../../../src/deps/dotnet/config/version.ts';
+import { sameName } from '../../../src/deps/dotnet/deployment.ts';
+import type { AuditedRedirect, DotnetFinding } from '../../../src/deps/dotnet/findings.ts';
+import { groupBy } from '../../../src/findings/group-by.ts';
+import type { Demands } from './demands.ts';
+import type { Band, Span } from './version-line.ts';
+
+const between = (low: string, high = low): Span[] => [
+  { low: { version: low, side: 0 }, high: { version: high, side: 0 } },
+];
+
+function redirectBands({ oldVersion, newVersion, verdict }: AuditedRedirect): Band[] {
+  const [range, target] = [parseRange(oldVersion), parseRange(newVersion)];
+  return [
+    ...(range ? [{ label: `redirect (${verdict})`, spans: between(range.low, range.high) }] : []),
+    ...(target ? [{ label: '  sends it to', spans: between(target.low) }] : []),
+  ];
+}
+
+export function bindDemands(binds: readonly Bind[], redirects: readonly AuditedRedirect[]): Demands {
+  const deployed = new Set(binds.flatMap((bind) => bind.deployed ?? []));
+  const [version] = deployed.size === 1 ? deployed : [];
+  const asked = [...groupBy(binds, ({ referenced }) => referenced)].map(([referenced, same]) => ({
+    label: `${same.length > 1 ? `${same.length}x ` : ''}${same[0]?.referencedBy}`,
+    spans: between(referenced),
+    admits: same.some(({ differs }) => differs === 'version') ? false : undefined,
+  }));
+  const byFile = groupBy(binds, (bind) => `${bind.file ?? bind.assembly} ${bind.deployed ?? '(not in the folder)'}`);
+  return {
+    tree: [...byFile].map(([root, same]) => ({
+      root,
+      branches: same.map((bind) => ({
+        text: `${bind.referencedIn} asks for ${bind.referenced}${bind.afterPolicy === bind.referenced ? '' : `, redirected to ${bind.afterPolicy}`}`,
+        fails: fails(bind),
+      })),
+    })),
+    line: {
+      bands: [...asked, ...redirects.flatMap(redirectBands)],
+      mark: version === undefined ? undefined : { version, label: 'deployed' },
+      compare: compareAssemblyVersions,
+    },
+  };
+}
+
+export function dotnetDemands({ subject, evidence }: DotnetFinding, redirects: readonly AuditedRedirect[]): Demands {
+  if ('failures' in evidence) {
+    const configs = new Set(evidence.failures.map(({ config }) => config));
+    const own = redirects.filter(({ name, location }) => sameName(name, subject) && configs.has(location.file));
+    return bindDemands(evidence.failures, own);
+  }
+  return 'redirect' in evidence ? bindDemands(evidence.redirect.binds, [evidence.redirect]) : bindDemands([], []);
+}

@@ -1,0 +1,123 @@
+import { appendFileSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { repository } from '../../support/cli.ts';
+import { snapshot, useFixture } from '../../support/fix-project.ts';
+import { scratch } from '../../support/scratch.ts';
+import { hasTmux, KEYS, openApp, openTerminal } from '../../support/tui.ts';
+
+const react = join(repository, 'examples/react-conflict');
+
+function dotnetCopy() {
+  const folder = scratch();
+  cpSync(join(repository, 'examples/dotnet-redirect'), folder, { recursive: true });
+  return folder;
+}
+
+async function after(app: Pick<ReturnType<typeof openApp>, 'type' | 'shows'>, keys: string, wanted: string | RegExp) {
+  app.type(keys);
+  return app.shows(wanted);
+}
+
+test('a conflict shows its gap, who asks, the fixes and the explanation', async () => {
+  const app = openApp({ path: react }, { plain: true, columns: 160, rows: 50 });
+  const frame = await app.shows('1 error, 0 warnings');
+  expect(frame).toMatch(/react-day-picker +=+\.+X +gap/);
+  expect(frame).toMatch(/react-conflict +O +ok/);
+  expect(frame).toMatch(/16\.8\.0 +<19\.0\.0 +19\.0\.0/);
+  expect(frame).toMatch(/\|- react-day-picker 8\.10\.1 \(peer\) asks for .* \[unmet\]/);
+  expect(frame).toContain('"overrides": {');
+  await after(app, 'w', /Why react[^]*not satisfied/);
+  await after(app, KEYS.escape, '1 error');
+  await after(app, 'i', 'Read package-lock.json');
+});
+
+test('.NET findings are filtered, and redirects are browsed', async () => {
+  const app = openApp({ path: dotnetCopy() }, { plain: true });
+  const frame = await app.shows('1 error, 1 warning');
+  expect(frame).toMatch(/Acme\.Orm\.Patterns +#\.+X +gap/);
+  expect(frame).toMatch(/redirect \(ignored\) +=+/);
+  expect(await after(app, '/warning\r', /> warning[^]*Esc clear/)).not.toContain('binding-mismatch');
+  await after(app, '/zz\r', 'Nothing matches');
+  await after(app, 'o', /> ignored +Acme\.Orm +0\.0\.0\.0-5\.0\.0\.0 -> 5\.0\.0\.0/);
+  await after(app, 'i', 'Not checked: the GAC');
+});
+
+test('overrides are listed with their verdicts', async () => {
+  const app = openApp({ path: join(repository, 'test/fixtures/packages/override-not-in-lock') });
+  await app.shows('o overrides');
+  await after(app, 'o', /> not-applied +minimist/);
+});
+
+test('a fix is written only after a confirmation, and the project is checked again', async () => {
+  const { folder } = await useFixture('peer-react19-day-picker');
+  const before = snapshot(folder);
+  const app = openApp({ path: folder }, { rows: 50 });
+  await app.shows('1 error');
+  expect(await after(app, 'f', '8.10.1 -> 8.10.2')).not.toMatch(/--write|--all|--strategy/);
+  await after(app, 'd', 'hide lockfile diff');
+  await after(app, 'yw', 'Confirm');
+  await after(app, 'n', 'not written yet');
+  expect(snapshot(folder)).toEqual(before);
+  await after(app, 'w', 'Confirm');
+  await after(app, 'y', /Wrote .*Now run[^]*0 errors/);
+  expect(snapshot(folder)['package-lock.json']).toContain('8.10.2');
+});
+
+test('Esc cancels a plan that waits for the registry', async () => {
+  const { folder } = await useFixture('peer-react19-day-picker');
+  const before = snapshot(folder);
+  const silent = createServer(() => {});
+  await new Promise<void>((listening) => silent.listen(0, '127.0.0.1', listening));
+  onTestFinished(() => void silent.close().closeAllConnections());
+  vi.stubEnv('npm_config_registry', `http://127.0.0.1:${(silent.address() as AddressInfo).port}/`);
+  const asked = new Promise((resolve) => silent.once('request', resolve));
+  const app = openApp({ path: folder });
+  await app.shows('1 error');
+  await after(app, 'F', /Planning a fix[^]*Esc cancel/);
+  await asked;
+  await after(app, KEYS.escape, '1 error');
+  expect(snapshot(folder)).toEqual(before);
+});
+
+test('a file that changed since the plan is left alone', async () => {
+  const folder = dotnetCopy();
+  const app = openApp({ path: folder });
+  await app.shows('1 error');
+  await after(app, 'F', 'not written yet');
+  appendFileSync(join(folder, 'Acme.App.exe.config'), '\n');
+  const edited = snapshot(folder);
+  await after(app, 'w', 'Confirm');
+  await after(app, 'y', 'the fix was not written');
+  expect(snapshot(folder)).toEqual(edited);
+});
+
+test('a project with no lockfile offers to ask the registry', async () => {
+  const { folder } = await useFixture('peer-react19-day-picker');
+  rmSync(join(folder, 'package-lock.json'));
+  const app = openApp({ path: folder });
+  await app.shows(/No lockfile[^]*a ask the registry/);
+  await after(app, 'a', /> error +react +peer-conflict/);
+});
+
+test('a folder with no project says what to do, reloads, and opens another', async () => {
+  const folder = scratch();
+  const app = openApp({ path: folder });
+  await app.shows('p opens another folder');
+  writeFileSync(join(folder, 'package.json'), '{}');
+  await after(app, 'r', 'No findings');
+  await after(app, `p${react}\r`, 'peer-conflict');
+});
+
+test.skipIf(!hasTmux).each(['utf-8', 'ascii'])('a redirect is mended in a real terminal, in %s', async (encoding) => {
+  const folder = dotnetCopy();
+  const terminal = openTerminal({ cwd: folder, env: { DEVSONDE_ENCODING: encoding } });
+  const frame = await after(terminal, 'devsonde\r', 'binding-mismatch at');
+  expect(/^[ -~\n]*$/.test(frame)).toBe(encoding === 'ascii');
+  await after(terminal, 'f', /\+ +<assemblyBinding xmlns/);
+  await after(terminal, 'w', 'Write Acme.App.exe.config?');
+  await after(terminal, 'y', '0 errors, 0 warnings');
+  expect(snapshot(folder)['Acme.App.exe.config']).toContain('urn:schemas-microsoft-com:asm.v1');
+});
