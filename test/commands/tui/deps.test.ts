@@ -21,6 +21,12 @@ async function after(app: Pick<ReturnType<typeof openApp>, 'type' | 'shows'>, ke
   return app.shows(wanted);
 }
 
+async function answer(app: ReturnType<typeof openApp>, key: string, text: string, wanted: string | RegExp) {
+  await after(app, key, 'Enter ok');
+  await after(app, `\u001b[200~${text}\u001b[201~`, `${text.slice(-8)}|`);
+  return after(app, KEYS.enter, wanted);
+}
+
 test('a conflict shows its gap, who asks, the fixes and the explanation', async () => {
   const app = openApp({ path: react }, { plain: true, columns: 160, rows: 50 });
   const frame = await app.shows('1 error, 0 warnings');
@@ -39,8 +45,8 @@ test('.NET findings are filtered, and redirects are browsed', async () => {
   const frame = await app.shows('1 error, 1 warning');
   expect(frame).toMatch(/Acme\.Orm\.Patterns +#\.+X +gap/);
   expect(frame).toMatch(/redirect \(ignored\) +=+/);
-  expect(await after(app, '/warning\r', /> warning[^]*Esc clear/)).not.toContain('binding-mismatch');
-  await after(app, '/zz\r', 'Nothing matches');
+  expect(await answer(app, '/', 'warning', /> warning[^]*Esc clear/)).not.toContain('binding-mismatch');
+  await answer(app, '/', 'zz', /Nothing matches[^]*Esc clear /);
   await after(app, 'o', /> ignored +Acme\.Orm +0\.0\.0\.0-5\.0\.0\.0 -> 5\.0\.0\.0/);
   await after(app, 'i', 'Not checked: the GAC');
 });
@@ -108,7 +114,7 @@ test('a folder with no project says what to do, reloads, and opens another', asy
   await app.shows('p opens another folder');
   writeFileSync(join(folder, 'package.json'), '{}');
   await after(app, 'r', 'No findings');
-  await after(app, `p${react}\r`, 'peer-conflict');
+  await answer(app, 'p', react, 'peer-conflict');
 });
 
 test.skipIf(!hasTmux).each(['utf-8', 'ascii'])('a redirect is mended in a real terminal, in %s', async (encoding) => {
