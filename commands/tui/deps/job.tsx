@@ -20,7 +20,9 @@ export function useJob<Result>(work: Work<Result>): Job<Result> {
   useEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;
-    const show = (job: Job<Result>): void => void (signal.aborted || setLatest({ work, job }));
+    const show = (job: Job<Result>): void => {
+      if (!signal.aborted) setLatest({ work, job });
+    };
     let steps: string[] = [];
     const onProgress = (step: string): void => show({ state: 'running', steps: (steps = [...steps.slice(-99), step]) });
     // The wait lets the frame be drawn before reading blocks the thread.

@@ -7,8 +7,7 @@ import type { Demands } from './demands.ts';
 import type { Span, Stop, VersionLine } from './version-line.ts';
 
 function spansOf(range: string): Span[] {
-  const spans: Span[] = [];
-  for (const comparators of new Range(range, { loose: true }).set) {
+  const alternatives = new Range(range, { loose: true }).set.map((comparators) => {
     const span: Span = {};
     for (const { operator, semver, value } of comparators) {
       if (value === '') continue;
@@ -17,6 +16,11 @@ function spansOf(range: string): Span[] {
       if (!operator.startsWith('<') && (!span.low || above(span.low) > 0)) span.low = stop;
       if (!operator.startsWith('>') && (!span.high || above(span.high) < 0)) span.high = stop;
     }
+    return span;
+  });
+  const start = ({ low }: Span): string => low?.version ?? '0.0.0-0';
+  const spans: Span[] = [];
+  for (const span of alternatives.toSorted((a, b) => compareVersions(start(a), start(b)))) {
     // `^17 || ^18` reads as one stretch, although the prereleases of 18 lie between.
     const last = spans.at(-1);
     if (last && span.low && last.high?.version === `${span.low.version}-0`) last.high = span.high;

@@ -1,4 +1,5 @@
 // Ranges drawn against one version. The line keeps the order of versions, not their distance.
+import { count } from '../../../src/findings/wording.ts';
 import { printable } from '../../../src/text/printable.ts';
 import { fit, widthOf } from '../widgets/cells.ts';
 import type { Look } from '../widgets/look.ts';
@@ -93,6 +94,8 @@ export function drawVersionLine({ bands, mark, compare }: VersionLine, { style, 
     ...shown.map(band),
     row('', style.dim(axis.join(''))),
     ...labelRows(labels, width).map((text) => row('', text)),
-    ...(bands.length > shown.length ? [style.dim(`${bands.length - shown.length} more ranges are not drawn.`)] : []),
+    ...(bands.length > shown.length
+      ? [style.dim(`Not drawn: ${count(bands.length - shown.length, 'more range')}.`)]
+      : []),
   ];
 }

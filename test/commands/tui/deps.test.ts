@@ -77,7 +77,7 @@ test('Esc cancels a plan that waits for the registry', async () => {
   const before = snapshot(folder);
   const silent = createServer(() => {});
   await new Promise<void>((listening) => silent.listen(0, '127.0.0.1', listening));
-  onTestFinished(() => void silent.close().closeAllConnections());
+  onTestFinished(() => silent.close().closeAllConnections());
   vi.stubEnv('npm_config_registry', `http://127.0.0.1:${(silent.address() as AddressInfo).port}/`);
   const asked = new Promise((resolve) => silent.once('request', resolve));
   const app = openApp({ path: folder });
