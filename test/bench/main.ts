@@ -18,8 +18,8 @@ const withMemory = canMeasureMemory();
 const tally = { met: 0, missed: 0, 'not measured': 0, skipped: 0, failed: 0 };
 
 function judge({ measure, of, to, aboveFloor, atLeast, atMost }: Target, figures: Map<Program, Figures>) {
-  const [top, bottom, floor = 0] = [of, to, ...(aboveFloor ? [FLOOR] : [])].map(
-    (each) => figures.get(each)?.[measure] ?? NaN,
+  const [top, bottom, floor = 0] = [of, to, ...(aboveFloor ? [FLOOR] : [])].map((each) =>
+    each ? (figures.get(each)?.[measure] ?? NaN) : 1,
   );
   const ratio = (top! - floor) / (bottom! - floor);
   const holds = ratio >= (atLeast ?? 0) && ratio <= (atMost ?? Infinity);
@@ -27,12 +27,17 @@ function judge({ measure, of, to, aboveFloor, atLeast, atMost }: Target, figures
   tally[verdict] += 1;
   const bound = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
   const value = Number.isNaN(ratio) ? '' : ` = ${ratio.toFixed(2)}`;
-  return `${verdict}: ${measure}${aboveFloor ? ' above the floor' : ''}, ${of.name} / ${to.name}${value} (target: ${bound})`;
+  return `${verdict}: ${measure}${aboveFloor ? ' above the floor' : ''}, ${of.name}${to ? ` / ${to.name}` : ''}${value} (target: ${bound})`;
 }
 
 async function compare({ programs, targets, runs = 5 }: Comparison, folder: string) {
   for (const { name, missing } of programs) if (missing) console.log(`  ${name} is missing: ${missing}`);
-  const figures = await measure([FLOOR, ...programs.filter(({ missing }) => !missing)], runs, folder, withMemory);
+  const figures = await measure(
+    [FLOOR, ...programs.filter(({ missing }) => !missing)],
+    runs,
+    folder,
+    withMemory && targets.some(({ measure: what }) => what === 'memory'),
+  );
   const width = Math.max(...[...figures.keys()].map(({ name }) => name.length));
   for (const [{ name }, { time, memory }] of figures) {
     const peak = memory === undefined ? '' : `${memory.toFixed(0).padStart(7)} MiB`;

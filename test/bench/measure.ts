@@ -43,7 +43,7 @@ async function runOnce(program: Program, folder: string, wrapper: string[] = [])
   if (!exitCodes.includes(code))
     throw new Error(`${name} ended with ${code ?? signal}: ${stderr.slice(0, 500).trim()}`);
   if (prints && !prints.test(readFileSync(out, 'utf8'))) throw new Error(`${name} did not print ${prints}`);
-  return { time, stderr };
+  return { time: program.timesItself ? Number(readFileSync(out, 'utf8')) : time, stderr };
 }
 
 /** The programs take turns, and each round starts with the next one, so that a busy moment hits all alike. */
@@ -57,7 +57,7 @@ export async function measure(programs: Program[], runs: number, folder: string,
     }
   }
   // Memory has runs of its own, to keep the wrapper's cost out of the times.
-  for (let round = 0; withMemory && round < MEMORY_RUNS; round++) {
+  for (let round = 0; withMemory && round < Math.min(runs, MEMORY_RUNS); round++) {
     for (const { program, peaks } of samples) {
       const { stderr } = await runOnce(program, folder, TIME.command);
       peaks.push(Number(TIME.peak.exec(stderr)?.[1]) / TIME.perMiB);

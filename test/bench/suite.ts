@@ -12,15 +12,17 @@ export interface Program {
   exitCodes?: number[];
   /** Must match the standard output, so that a program that gave up early cannot win. */
   prints?: RegExp;
+  /** It prints the time to count, in milliseconds, because only a part of its run is of interest. */
+  timesItself?: boolean;
   /** Why the program cannot run here, and how to install it. */
   missing?: string;
 }
 
-/** Bounds the ratio `of / to` between the medians of two programs. */
+/** Bounds the ratio `of / to` between the medians of two programs, or with no `to` the figure itself, in ms or MiB. */
 export interface Target {
   measure: 'time' | 'memory';
   of: Program;
-  to: Program;
+  to?: Program;
   /** Takes the floor off both first, so that Node's own start does not hide growth. */
   aboveFloor?: boolean;
   atLeast?: number;

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type * as Jschardet from 'jschardet';
 import { createDecoder } from '../charsets/decoder.ts';
 import { charsetNamed, findCharset } from '../charsets/registry.ts';
+import { costOf } from '../repair/cost.ts';
 import { pagesOfLocale } from './locale-pages.ts';
 import { looksLikeText, markedForm, unmarkedForm } from './unicode-forms.ts';
 import { wholeUtf8Length } from './utf8-prefix.ts';
@@ -43,6 +44,8 @@ const LOCALE_WEIGHT = 1.25;
 const CLOSE = 0.9;
 /** With fewer bytes outside ASCII than this, the scores say too little to rule any rival out. */
 const ENOUGH_EVIDENCE = 24;
+/** The head start, in the units of `costOf`, of the library's choice and of the locale's encodings. */
+const LEAD = 3;
 /** Below this, no language's model has recognised the text. */
 export const WEAK = 0.05;
 /** The models name the largest relative of these encodings. */
@@ -72,6 +75,19 @@ function firstTelling(text: string, rival?: string): number {
   return index;
 }
 
+type Reading = Omit<Candidate, 'preview'> & { text: string };
+
+/** On short text the library's byte statistics put Cyrillic letters into French words, which a look at the text shows up. */
+function promoteMostNatural(readings: Reading[], favoured: readonly string[]): void {
+  const costs = readings.map(
+    ({ text, encoding }, rank) =>
+      costOf(text.slice(0, 2000)) - (rank === 0 ? LEAD : 0) - (favoured.includes(encoding) ? LEAD : 0),
+  );
+  const { confidence } = readings[0]!;
+  const [best] = readings.splice(costs.indexOf(Math.min(...costs)), 1);
+  readings.unshift({ ...best!, confidence });
+}
+
 function guess(sample: Buffer, locale: string): Detection | Undetected {
   // Its models take about a third of a second to load.
   const { chardet } = createRequire(import.meta.url)('jschardet') as typeof Jschardet;
@@ -97,7 +113,7 @@ function guess(sample: Buffer, locale: string): Detection | Undetected {
     return { reason: 'unsupported', name: top };
   }
 
-  const readings: (Omit<Candidate, 'preview'> & { text: string })[] = [];
+  const readings: Reading[] = [];
   for (const { encoding, score } of ranked) {
     if (readings.length > MOST_ALTERNATIVES || (!scarce && score < ranked[0]!.score * CLOSE)) break;
     const text = read(sample, encoding);
@@ -106,6 +122,7 @@ function guess(sample: Buffer, locale: string): Detection | Undetected {
     if (absurd || readings.some((reading) => reading.text === text)) continue;
     readings.push({ encoding, confidence: Math.round(Math.min(score, 0.99) * 100) / 100, text });
   }
+  promoteMostNatural(readings, favoured);
   const at = firstTelling(readings[0]!.text, readings[1]?.text);
   const [best, ...alternatives] = readings.map(({ text, ...rest }) => ({ ...rest, preview: previewAt(text, at) }));
   return { ...best!, basis: 'language-model', alternatives };

@@ -6,11 +6,10 @@ import { devNull } from 'node:os';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { gzipSync } from 'node:zlib';
-import { FLOOR, ours, type Program, type Suite } from '../suite.ts';
+import { ours, type Program, type Suite } from '../suite.ts';
 
 const MIB = 2 ** 20;
-// 200 MB, as a multiple of the 40 MiB or so that Node needs to start.
-const MEMORY_BOUND = 4.5;
+const MEMORY_BOUND = Math.floor(200e6 / MIB);
 
 function peer(name: string, command: string[], prints?: RegExp): Program {
   const found = spawnSync(command[0]!, ['--version']).status === 0;
@@ -55,7 +54,7 @@ export const comparisons: Suite = async function* () {
         title,
         programs: path === '/large' ? [...programs, peer('curl', ['curl', '-s', ...saving])] : programs,
         runs: 1,
-        targets: programs.map((of) => ({ measure: 'memory', of, to: FLOOR, atMost: MEMORY_BOUND })),
+        targets: programs.map((of) => ({ measure: 'memory', of, atMost: MEMORY_BOUND })),
       };
     }
   } finally {

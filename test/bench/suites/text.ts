@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transcode } from '../../../src/text/transcode.ts';
-import { type Comparison, FLOOR, ours, type Program, type Suite } from '../suite.ts';
+import { type Comparison, ours, type Program, type Suite } from '../suite.ts';
 
 const SIZE = 64e6;
 const PAGES = { cp852: ['pl', 'cs'], cp1251: ['ru', 'uk'], cp932: ['ja'] };
@@ -69,7 +69,7 @@ export const comparisons: Suite = function* (folder) {
   yield {
     title: '1 GB in under 120 MB',
     programs: [large],
-    targets: [{ measure: 'memory', of: large, to: FLOOR, atMost: 2.8 }],
+    targets: [{ measure: 'memory', of: large, atMost: Math.floor(120e6 / 2 ** 20) }],
     runs: 1,
   };
 };
