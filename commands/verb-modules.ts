@@ -4,6 +4,9 @@ import type { Verb } from './verb.ts';
 export const VERBS = {
   explain: () => import('./explain.ts'),
   'tui open': () => import('./tui/open.ts'),
+  'tui run': () => import('./tui/run.ts'),
+  'tui proxy': () => import('./tui/proxy.ts'),
+  'tui show': () => import('./tui/show.ts'),
   'deps check': () => import('./deps/check.ts'),
   'deps fix': () => import('./deps/fix.ts'),
   'deps why': () => import('./deps/why.ts'),

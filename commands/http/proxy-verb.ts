@@ -24,5 +24,5 @@ export function declareProxy(http: Command): void {
         'devsonde http proxy --port 3001 --target http://localhost:3000',
       ),
     );
-  lazily(liveOptions(proxy), 'http proxy');
+  lazily(liveOptions(proxy), 'http proxy', 'tui proxy');
 }

@@ -4,13 +4,13 @@ import { DevsondeError } from '../../src/findings/error.ts';
 import { printable } from '../../src/text/printable.ts';
 import { shellWord } from '../../src/text/shell-word.ts';
 import { exitCodeFor } from '../exit-code.ts';
-import type { Channel } from '../output/terminal.ts';
+import type { Style } from '../output/style.ts';
 import type { Invocation } from '../verb.ts';
 import { readInputText } from './curl-input.ts';
 import { openLiveLog } from './live-log.ts';
 import type { LiveOptions } from './live-options.ts';
 
-interface Options extends LiveOptions {
+export interface ProxyOptions extends LiveOptions {
   port: number;
   listen: string;
   target?: string;
@@ -29,7 +29,7 @@ const TRUST_VARIABLES = [
   'NODE_EXTRA_CA_CERTS',
 ];
 
-function howToUse(proxy: RunningProxy, { target }: Options): string[] {
+function howToUse(proxy: RunningProxy, { target }: ProxyOptions): string[] {
   const { url, certificatePath } = proxy;
   if (target !== undefined) return [`Listening on ${url}, as a reverse proxy for ${target}.`];
   const lines = [
@@ -47,16 +47,26 @@ function howToUse(proxy: RunningProxy, { target }: Options): string[] {
   ];
 }
 
-function announce(err: Channel, proxy: RunningProxy, options: Options): void {
-  const warn = (text: string): void => err.write(`${err.style.yellow('warning:')} ${text}\n`);
+/** The warnings, and how to point a client at the proxy. */
+export function announcement(proxy: RunningProxy, options: ProxyOptions, style: Style): string {
+  const warnings: string[] = [];
   if (proxy.exposed) {
     const reach = options.target === undefined ? 'whatever this machine can, localhost included' : 'the target';
-    warn(`Other machines can use this proxy without a password, and reach ${reach}.`);
+    warnings.push(`Other machines can use this proxy without a password, and reach ${reach}.`);
   }
-  if (options.insecure) warn("Servers' certificates are not enforced.");
+  if (options.insecure) warnings.push("Servers' certificates are not enforced.");
   const onward = proxy.gateways.map((name) => `Traffic goes on through your proxy ${name}, but for hosts in no_proxy.`);
-  for (const line of [...howToUse(proxy, options), ...onward, 'Ctrl-C stops it.', ''])
-    err.write(`${printable(line)}\n`);
+  const lines = [...howToUse(proxy, options), ...onward, 'Ctrl-C stops it.', ''].map(printable);
+  return `${[...warnings.map((text) => `${style.yellow('warning:')} ${text}`), ...lines].join('\n')}\n`;
+}
+
+type Settings = Omit<Parameters<typeof startProxy>[0], 'observer'>;
+
+export async function proxySettings(options: ProxyOptions): Promise<Settings> {
+  const { port, listen: host, target, intercept, insecure, cacert } = options;
+  if (host === '') throw new DevsondeError('invalid-argument', '--listen needs an address, such as 127.0.0.1.');
+  const ca = cacert === undefined ? undefined : await readInputText(cacert);
+  return { host, port, target, intercept, insecure, ca };
 }
 
 /** A log that cannot be written must end the verb, and not throw inside a socket's listener. */
@@ -73,10 +83,8 @@ function guarded(observer: Observer, onError: (error: unknown) => void): Observe
   };
 }
 
-export async function run({ options, terminal }: Invocation<[], Options>): Promise<number> {
-  const { port, listen: host, target, intercept, insecure, cacert } = options;
-  if (host === '') throw new DevsondeError('invalid-argument', '--listen needs an address, such as 127.0.0.1.');
-  const ca = cacert === undefined ? undefined : await readInputText(cacert);
+export async function run({ options, terminal }: Invocation<[], ProxyOptions>): Promise<number> {
+  const settings = await proxySettings(options);
   const log = openLiveLog(terminal, options, { stream: 'out' });
   let stop = (): void => {};
   let fail: (error: unknown) => void = stop;
@@ -84,17 +92,12 @@ export async function run({ options, terminal }: Invocation<[], Options>): Promi
   const proxy = await startProxy({
     observer: guarded(log.observer, fail),
     onFindings: (findings) => log.addFindings(findings),
-    host,
-    port,
-    target,
-    intercept,
-    insecure,
-    ca,
+    ...settings,
   });
 
   for (const signal of SIGNALS) process.on(signal, stop);
   terminal.out.closed.addEventListener('abort', stop);
-  announce(terminal.err, proxy, options);
+  terminal.err.write(announcement(proxy, options, terminal.err.style));
   try {
     await stopped.finally(proxy.close);
     return exitCodeFor(log.close(), options.failOn);

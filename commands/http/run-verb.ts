@@ -19,5 +19,5 @@ export function declareRun(http: Command): void {
         'devsonde http run --proxy --har capture.har -- python3 app.py',
       ),
     );
-  lazily(liveOptions(run), 'http run');
+  lazily(liveOptions(run), 'http run', 'tui run');
 }

@@ -5,7 +5,7 @@ import type { Invocation } from '../verb.ts';
 import { openLiveLog } from './live-log.ts';
 import type { LiveOptions } from './live-options.ts';
 
-type RunInvocation = Invocation<[program: string, args: string[]], LiveOptions & { proxy?: boolean }>;
+export type RunInvocation = Invocation<[program: string, args: string[]], LiveOptions & { proxy?: boolean }>;
 
 export async function run({ args: [program, args], options, terminal }: RunInvocation): Promise<number> {
   const log = openLiveLog(terminal, options, { stream: 'err' });

@@ -18,5 +18,5 @@ export function declareShow(http: Command): void {
         'devsonde http show capture.har --har masked.har',
       ),
     );
-  lazily(reportOptions(captureOptions(filterOptions(show)), FINDINGS_FORMATS), 'http show');
+  lazily(reportOptions(captureOptions(filterOptions(show)), FINDINGS_FORMATS), 'http show', 'tui show');
 }

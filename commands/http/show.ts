@@ -5,6 +5,7 @@ import type { Exchange } from '../../src/http/exchange.ts';
 import { exchangeFilter, type FilterOptions } from '../../src/http/filter.ts';
 import type { HttpFinding } from '../../src/http/findings.ts';
 import { diagnoseHar } from '../../src/http/har/diagnose.ts';
+import type { HarExchange } from '../../src/http/har/format.ts';
 import { loadHar } from '../../src/http/har/read.ts';
 import { writeHar } from '../../src/http/har/write.ts';
 import { redactExchange, redactFindings } from '../../src/http/redaction/redact.ts';
@@ -59,8 +60,16 @@ function writeText(out: Channel, exchanges: readonly Exchange[], findings: HttpF
   if (view === 'line' && exchanges.length > 0) out.write(out.style.dim('--entry NUMBER shows one in full.\n'));
 }
 
-export async function run({ args: [file], options, terminal }: Invocation<[string], Options>): Promise<number> {
-  const { out, err } = terminal;
+export type ShowInvocation = Invocation<[string], Options>;
+
+interface Entries {
+  name: string;
+  all: HarExchange[];
+  chosen: HarExchange[];
+}
+
+/** Reads the file, applies --entry and the filters, and writes --har. */
+export async function readEntries({ args: [file], options, terminal: { err } }: ShowInvocation): Promise<Entries> {
   const matches = exchangeFilter(options);
   if (file === '-' && process.stdin.isTTY) {
     throw new DevsondeError('invalid-argument', 'No HAR file was given.', { hint: 'Run devsonde http show FILE.' });
@@ -76,6 +85,14 @@ export async function run({ args: [file], options, terminal }: Invocation<[strin
     const secrets = options.showSecrets ? 'not masked' : 'masked';
     err.write(`Wrote ${count(chosen.length, 'entry', 'entries')} to ${printable(options.har)}, secrets ${secrets}.\n`);
   }
+  return { name, all, chosen };
+}
+
+export async function run(invocation: ShowInvocation): Promise<number> {
+  const { args, options, terminal } = invocation;
+  const [file] = args;
+  const { out } = terminal;
+  const { name, all, chosen } = await readEntries(invocation);
   if (options.curl) {
     writeCurl(terminal, chosen, options);
     return EXIT.clean;

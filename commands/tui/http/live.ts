@@ -1,0 +1,63 @@
+// What `http run --tui` and `http proxy --tui` share: the plain verbs' log, kept quiet, beside the tab's store.
+import type { Observer } from '../../../src/http/capture/events.ts';
+import { exchangeFilter } from '../../../src/http/filter.ts';
+import type { HttpFinding } from '../../../src/http/findings.ts';
+import { createMonitor } from '../../../src/http/monitor.ts';
+import { openLiveLog } from '../../http/live-log.ts';
+import type { LiveOptions } from '../../http/live-options.ts';
+import type { Terminal } from '../../output/terminal.ts';
+import { errorWords } from '../widgets/screen.tsx';
+import { createStore, type Store } from './store.ts';
+import { openTranscript, type Transcript } from './transcript.ts';
+
+export interface LiveCapture {
+  store: Store;
+  transcript: Transcript;
+  observer: Observer;
+  onFindings: (findings: readonly HttpFinding[]) => void;
+  /** Call it once the app is gone. It prints the summary, finishes --har and --log, and gives the findings. */
+  close(): HttpFinding[];
+}
+
+export function openLiveCapture(terminal: Terminal, options: LiveOptions, title: string): LiveCapture {
+  let isQuiet = true;
+  const err = {
+    ...terminal.err,
+    write: (text: string): void => void (isQuiet || terminal.err.write(text)),
+    writeJson(): void {},
+  };
+  const view = options.log === undefined ? 'line' : options.view;
+  const log = openLiveLog({ ...terminal, err }, { ...options, view }, { stream: 'err' });
+  const store = createStore();
+  const transcript = openTranscript(title, store.touch);
+  const matches = exchangeFilter(options);
+  const diagnose = createMonitor();
+  let fault: { error: unknown } | undefined;
+  return {
+    store,
+    transcript,
+    observer: {
+      onHead: (exchange) => (matches(exchange) ? void store.put(exchange) : store.withdraw(exchange)),
+      onExchange(exchange) {
+        const findings = diagnose(exchange);
+        if (matches(exchange)) store.put(exchange, findings);
+        else store.withdraw(exchange);
+        try {
+          if (!fault) log.observer.onExchange(exchange);
+        } catch (error) {
+          fault = { error };
+          transcript.write(`\ndevsonde: ${errorWords(error)} Press w to save the capture elsewhere.\n`);
+        }
+      },
+    },
+    onFindings(findings) {
+      store.addFindings(findings);
+      log.addFindings(findings);
+    },
+    close() {
+      isQuiet = false;
+      if (fault) throw fault.error;
+      return log.close();
+    },
+  };
+}

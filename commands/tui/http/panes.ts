@@ -1,0 +1,99 @@
+// What each pane says about one exchange.
+import { curlCommand } from '../../../src/http/curl-command.ts';
+import { type Exchange, type Message, messagesOf, sideOf } from '../../../src/http/exchange.ts';
+import type { HttpFinding } from '../../../src/http/findings.ts';
+import { type RedactOptions, redactExchange, redactFindings } from '../../../src/http/redaction/redact.ts';
+import { bodyLines, bodySummary, readBody } from '../../output/exchange-body.ts';
+import { hexLines, wireLines } from '../../output/exchange-bytes.ts';
+import { connectionLines, noteLines, tlsLines } from '../../output/exchange-connection.ts';
+import { headLines, trailerLines } from '../../output/exchange-message.ts';
+import { joinBlocks } from '../../output/exchange-text.ts';
+import { timingLines } from '../../output/exchange-timing.ts';
+import { renderFindings } from '../../output/findings-text.ts';
+import type { Style } from '../../output/style.ts';
+import type { Entry } from './store.ts';
+
+export const PANES = ['Headers', 'Body', 'Wire', 'Hex', 'Timing', 'TLS', 'Findings'] as const;
+
+export type PaneName = (typeof PANES)[number];
+
+interface Setting {
+  style: Style;
+  width: number;
+  masking: RedactOptions;
+}
+
+/** A message that is still arriving has its fields, but no wire bytes yet. */
+function arrived<Kind extends Message>(message: Kind | undefined): Kind | undefined {
+  return message?.wire?.bytes.length === 0 ? { ...message, wire: undefined } : message;
+}
+
+function bodyBlock(message: Message, style: Style): string[] {
+  if (message.body.size === 0 && message.body.bytes.length === 0) return [];
+  const read = readBody(message);
+  const heading = `* ${sideOf(message) === 'request' ? 'Sent' : 'Received'} ${bodySummary(message, read)}`;
+  return [...noteLines(heading.slice(2), style.dim, Number.POSITIVE_INFINITY), ...bodyLines(message, style, read)];
+}
+
+function blocksOf(pane: Exclude<PaneName, 'Findings'>, exchange: Exchange, { style, width }: Setting): string[][] {
+  const messages = messagesOf(exchange);
+  switch (pane) {
+    case 'Headers':
+      return [
+        noteLines(`${exchange.method} ${exchange.url}`, style.bold, Number.POSITIVE_INFINITY),
+        ...messages.map((message) => [...headLines(message, style), ...trailerLines(message, style)]),
+        exchange.request ? [] : [style.dim('* Nothing was sent.')],
+      ];
+    case 'Body':
+      return messages.map((message) => bodyBlock(message, style));
+    case 'Wire':
+      return messages.map((message) => wireLines(message, style, width));
+    case 'Hex':
+      return messages.map((message) => hexLines(message, style, width));
+    case 'Timing':
+      return [timingLines(exchange, style, width), connectionLines(exchange, style, width)];
+    case 'TLS':
+      return [tlsLines(exchange, style, width, true)];
+  }
+}
+
+function absence(pane: PaneName, { exchange, findings }: Entry): string {
+  if (pane === 'TLS') {
+    return /^(http|ws):/.test(exchange.url) ? 'This exchange did not use TLS.' : 'No TLS handshake was recorded.';
+  }
+  if (!findings) return 'The exchange is still open. This appears when it ends.';
+  if (pane === 'Findings') return 'Nothing wrong was found in what was captured.';
+  if (pane === 'Timing') return 'No times were recorded.';
+  if (!exchange.request) return 'Nothing was sent. See Findings.';
+  return pane === 'Body' ? 'There is no body.' : 'The bytes on the wire were not seen. See Headers and Body.';
+}
+
+/** The renderers name the flags of the plain commands, and here there are keys. */
+function inKeys(text: string): string {
+  return text
+    .replaceAll('; --view hex shows the bytes]', '; the Hex pane shows the bytes]')
+    .replace(/; --show-secrets (shows them|keeps its bytes)\]/g, '; s reveals it]')
+    .replaceAll('; --format json has more]', '; w saves all that was captured]');
+}
+
+export function findingLines(findings: readonly HttpFinding[], { style, width, masking }: Setting): string[] {
+  const text = renderFindings(redactFindings(findings, masking), { style, columns: width }, true).trimEnd();
+  return text === '' ? [] : text.split('\n');
+}
+
+export function paneLines(pane: PaneName, entry: Entry, setting: Setting): string[] {
+  let lines: string[];
+  if (pane === 'Findings') lines = findingLines(entry.findings ?? [], setting);
+  else {
+    const { exchange } = entry;
+    const whole = { ...exchange, request: arrived(exchange.request), response: arrived(exchange.response) };
+    const text = joinBlocks(blocksOf(pane, redactExchange(whole, setting.masking), setting));
+    lines = text === '' ? [] : inKeys(text).slice(0, -1).split('\n');
+  }
+  return lines.length > 0 ? lines : [setting.style.dim(absence(pane, entry))];
+}
+
+export function curlOf({ exchange }: Entry, masking: RedactOptions): { command: string; isMasked: boolean } {
+  const command = curlCommand(redactExchange(exchange, masking));
+  return { command, isMasked: command !== curlCommand(exchange) };
+}

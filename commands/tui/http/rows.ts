@@ -1,0 +1,57 @@
+// One line of the list of exchanges.
+import type { Exchange } from '../../../src/http/exchange.ts';
+import { type RedactOptions, redactExchange } from '../../../src/http/redaction/redact.ts';
+import { printable } from '../../../src/text/printable.ts';
+import { statusColour } from '../../output/exchange-message.ts';
+import { durationText, sizeText } from '../../output/exchange-units.ts';
+import { fit } from '../widgets/cells.ts';
+import type { Look } from '../widgets/look.ts';
+import type { Entry } from './store.ts';
+
+const endOf = ({ startedAt, timings }: Exchange): number => startedAt + (timings.total ?? 0);
+
+function statusOf({ exchange: { response, failure }, findings }: Entry, { style }: Look): string {
+  if (response?.status) return statusColour(response.status, style)(String(response.status));
+  if (!findings) return style.dim('...');
+  return failure && failure.kind !== 'aborted' ? style.red('ERR') : style.dim('---');
+}
+
+function markOf({ findings = [] }: Entry, { style }: Look): string {
+  const has = (wanted: string): boolean => findings.some(({ severity }) => severity === wanted);
+  return has('error') ? style.red('!') : has('warning') ? style.yellow('?') : has('info') ? style.blue('i') : ' ';
+}
+
+/** Gives the painter for the rows of one page. Their bars share a time axis, which spans that page. */
+export function rowPainter(
+  page: readonly Entry[],
+  width: number,
+  look: Look,
+  masking: RedactOptions,
+): (entry: Entry) => string {
+  const { style, plain } = look;
+  const start = Math.min(...page.map(({ exchange }) => exchange.startedAt));
+  const span = Math.max(...page.map(({ exchange }) => endOf(exchange))) - start || 1;
+  const digits = String(page.at(-1)?.number ?? 0).length;
+  const methods = Math.min(7, Math.max(3, ...page.map(({ exchange }) => exchange.method.length)));
+  const room = Math.max(6, Math.floor(width / 7));
+  const cell = (time: number): number => Math.round(((time - start) / span) * room) || 0;
+
+  return (entry) => {
+    const { exchange, findings, number } = entry;
+    const { request: _request, response, ...rest } = exchange;
+    const { url } = redactExchange({ ...rest, interim: [] }, masking);
+    const from = Math.min(room - 1, cell(exchange.startedAt));
+    const bar = findings ? (plain ? '#' : '▄').repeat(Math.max(1, cell(endOf(exchange)) - from)) : '>';
+    const { total } = exchange.timings;
+    const time = findings ? (total === undefined ? '' : durationText(total)) : 'open';
+    const size = response ? sizeText(response.body.size).replace(/bytes?/, 'B') : '';
+    return [
+      style.dim(String(number).padStart(digits)),
+      statusOf(entry, look) + markOf(entry, look),
+      style.bold(fit(printable(exchange.method || '?'), methods)),
+      fit(printable(url.slice(0, 500).replace(/^https?:\/\//, '')), width - digits - methods - room - 25),
+      style.dim(`${size.padStart(8)} ${time.padStart(7)}`),
+      ' '.repeat(from) + (exchange.failure ? style.red : style.cyan)(bar),
+    ].join(' ');
+  };
+}

@@ -1,0 +1,13 @@
+import type { RedactOptions } from '../../../src/http/redaction/redact.ts';
+import type { ConsoleOptions } from '../../output/terminal.ts';
+import { showApp } from '../session.ts';
+import type { HttpTabProps } from './tab.tsx';
+import { Traffic } from './traffic.tsx';
+
+/** Shows the app on its HTTP tab, and gives the exit code. */
+export function showTraffic(
+  source: Pick<HttpTabProps, 'store' | 'transcript' | 'network'>,
+  { showSecrets, redact, consoleEncoding }: RedactOptions & ConsoleOptions,
+): Promise<number> {
+  return showApp({ path: '.', consoleEncoding, http: { ...source, showSecrets, redact, view: Traffic } });
+}
