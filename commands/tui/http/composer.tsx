@@ -56,14 +56,24 @@ export function Composer({ initial, showSecrets, onSend, onClose }: ComposerProp
       bindings={[
         { keys: ['ctrl-s'], label: 'send', run: submit },
         { keys: ['escape'], label: 'cancel', run: onClose },
-        { keys: ['ctrl-r'], label: isRevealed ? 'mask secrets' : 'reveal secrets', run: () => setRevealed(!isRevealed) },
+        {
+          keys: ['ctrl-r'],
+          label: isRevealed ? 'mask secrets' : 'reveal secrets',
+          run: () => setRevealed(!isRevealed),
+        },
       ]}
       onType={(key) => {
         setProblem(undefined);
         setDraft(editDraft(draft, key));
       }}
     >
-      <Pane title="Request" lines={lines.slice(top, top + height)} status={`line ${cursorLine + 1}`} focused {...size} />
+      <Pane
+        title="Request"
+        lines={lines.slice(top, top + height)}
+        status={`line ${cursorLine + 1}`}
+        focused
+        {...size}
+      />
       <Pane title="" lines={notes} width={columns} height={NOTES_HEIGHT} />
     </Screen>
   );

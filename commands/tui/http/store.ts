@@ -124,7 +124,8 @@ export function createStore(limits = LIMITS): Store {
     },
     load(exchanges, findings) {
       const byId = new Map<number | undefined, HttpFinding[]>();
-      for (const each of findings) byId.set(each.evidence.exchange, [...(byId.get(each.evidence.exchange) ?? []), each]);
+      for (const each of findings)
+        byId.set(each.evidence.exchange, [...(byId.get(each.evidence.exchange) ?? []), each]);
       store.addFindings(byId.get(undefined) ?? []);
       const offset = last;
       let first: Entry | undefined;

@@ -30,7 +30,10 @@ async function capture() {
   const store = createStore();
   const headers = { Authorization: `Bearer ${SECRET}`, 'Content-Type': 'application/json' };
   const body = `{"name":"Zoë","password":"é${SECRET}"}`;
-  for (const [path, options] of [[`/login?token=${SECRET}`, { headers, body }], ['/broken', {}]] as const) {
+  for (const [path, options] of [
+    [`/login?token=${SECRET}`, { headers, body }],
+    ['/broken', {}],
+  ] as const) {
     const { exchanges, findings } = await send(url + path, { ...options, showSecrets: true });
     store.put(exchanges[0]!, findings);
   }
@@ -40,7 +43,15 @@ async function capture() {
 test('every pane masks secrets until they are revealed', async () => {
   const { store } = await capture();
   const app = openApp({ http: { store } }, { columns: 160, rows: 50 });
-  for (const wanted of [/Bearer \*+/, '"greeting": "hello"', '\\r\\n', '00000000', 'Total', 'did not use TLS', 'Nothing wrong']) {
+  for (const wanted of [
+    /Bearer \*+/,
+    '"greeting": "hello"',
+    '\\r\\n',
+    '00000000',
+    'Total',
+    'did not use TLS',
+    'Nothing wrong',
+  ]) {
     expect(await app.shows(wanted)).not.toContain('hunter2');
     app.type('l');
   }
@@ -118,29 +129,37 @@ test('drops the oldest exchanges past its limit, and says so', async () => {
   await openApp({ http: { store } }).shows('11 oldest dropped');
 });
 
-test.skipIf(!hasTmux).each(['utf-8', 'ascii'])('http run --tui in %s ends its program and cleans up', async (encoding) => {
-  const { url } = await capture();
-  const app = `await fetch('${url}/live'); console.log('\\x1b[2Jpid', process.pid); setInterval(() => {}, 1000);`;
-  const [cwd, temporary] = [scratch({ 'app.mjs': app }), scratch()];
-  const terminal = openTerminal({ cwd, env: { DEVSONDE_ENCODING: encoding, TMPDIR: temporary } });
-  terminal.type('devsonde http run --tui --har out.har -- node app.mjs; echo "code $?"\r');
-  await terminal.shows(/200 +GET .*\/live/);
-  terminal.type('p');
-  const frame = await terminal.shows(/pid \d+/);
-  expect(/^[\n -~]*$/.test(frame)).toBe(encoding === 'ascii');
-  terminal.type('q');
-  await terminal.shows('code 0');
-  expect(() => process.kill(Number(/pid (\d+)/.exec(frame)![1]), 0)).toThrow('ESRCH');
-  expect(readFileSync(join(cwd, 'out.har'), 'utf8')).toContain('/live');
-  expect(readdirSync(temporary).filter((name) => name.startsWith('devsonde'))).toEqual([]);
-});
+test.skipIf(!hasTmux).each(['utf-8', 'ascii'])(
+  'http run --tui in %s ends its program and cleans up',
+  async (encoding) => {
+    const { url } = await capture();
+    const app = `await fetch('${url}/live'); console.log('\\x1b[2Jpid', process.pid); setInterval(() => {}, 1000);`;
+    const [cwd, temporary] = [scratch({ 'app.mjs': app }), scratch()];
+    const terminal = openTerminal({ cwd, env: { DEVSONDE_ENCODING: encoding, TMPDIR: temporary } });
+    terminal.type('devsonde http run --tui --har out.har -- node app.mjs; echo "code $?"\r');
+    await terminal.shows(/200 +GET .*\/live/);
+    terminal.type('p');
+    const frame = await terminal.shows(/pid \d+/);
+    expect(/^[\n -~]*$/.test(frame)).toBe(encoding === 'ascii');
+    terminal.type('q');
+    await terminal.shows('code 0');
+    expect(() => process.kill(Number(/pid (\d+)/.exec(frame)![1]), 0)).toThrow('ESRCH');
+    expect(readFileSync(join(cwd, 'out.har'), 'utf8')).toContain('/live');
+    expect(readdirSync(temporary).filter((name) => name.startsWith('devsonde'))).toEqual([]);
+  },
+);
 
 test.skipIf(!hasTmux)('http show --tui and http proxy --tui honour the filters', async () => {
   const { store, url } = await capture();
   const cwd = scratch();
-  writeHar(join(cwd, 'in.har'), store.entries.map(({ exchange, number }) => ({ ...exchange, id: number })));
+  writeHar(
+    join(cwd, 'in.har'),
+    store.entries.map(({ exchange, number }) => ({ ...exchange, id: number })),
+  );
   const terminal = openTerminal({ cwd });
-  terminal.type(`devsonde http show in.har --tui --status 5xx; devsonde http proxy --tui -p 0 --status 2xx --target ${url}\r`);
+  terminal.type(
+    `devsonde http show in.har --tui --status 5xx; devsonde http proxy --tui -p 0 --status 2xx --target ${url}\r`,
+  );
   expect(await terminal.shows(/2 500/)).not.toContain('/login');
   terminal.type('q');
   const [, proxy] = /Listening on (http:[/\d.:]+)/.exec(await terminal.shows('Listening on'))!;
