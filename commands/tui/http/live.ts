@@ -16,7 +16,7 @@ export interface LiveCapture {
   observer: Observer;
   onFindings: (findings: readonly HttpFinding[]) => void;
   /** Call it once the app is gone. It prints the summary, finishes --har and --log, and gives the findings. */
-  close(): HttpFinding[];
+  close: () => HttpFinding[];
 }
 
 export function openLiveCapture(terminal: Terminal, options: LiveOptions, title: string): LiveCapture {

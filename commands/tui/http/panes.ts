@@ -31,8 +31,8 @@ function arrived<Kind extends Message>(message: Kind | undefined): Kind | undefi
 function bodyBlock(message: Message, style: Style): string[] {
   if (message.body.size === 0 && message.body.bytes.length === 0) return [];
   const read = readBody(message);
-  const heading = `* ${sideOf(message) === 'request' ? 'Sent' : 'Received'} ${bodySummary(message, read)}`;
-  return [...noteLines(heading.slice(2), style.dim, Number.POSITIVE_INFINITY), ...bodyLines(message, style, read)];
+  const heading = `${sideOf(message) === 'request' ? 'Sent' : 'Received'} ${bodySummary(message, read)}`;
+  return [...noteLines(heading, style.dim, Number.POSITIVE_INFINITY), ...bodyLines(message, style, read)];
 }
 
 function blocksOf(pane: Exclude<PaneName, 'Findings'>, exchange: Exchange, { style, width }: Setting): string[][] {

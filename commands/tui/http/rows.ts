@@ -8,6 +8,8 @@ import { fit } from '../widgets/cells.ts';
 import type { Look } from '../widgets/look.ts';
 import type { Entry } from './store.ts';
 
+const ORIGIN = /^\w+:\/\/[^/]*(?=\/)/;
+
 const endOf = ({ startedAt, timings }: Exchange): number => startedAt + (timings.total ?? 0);
 
 function statusOf({ exchange: { response, failure }, findings }: Entry, { style }: Look): string {
@@ -34,6 +36,10 @@ export function rowPainter(
   const digits = String(page.at(-1)?.number ?? 0).length;
   const methods = Math.min(7, Math.max(3, ...page.map(({ exchange }) => exchange.method.length)));
   const room = Math.max(6, Math.floor(width / 7));
+  const [origin, ...others] = new Set(page.map(({ exchange }) => ORIGIN.exec(exchange.url)?.[0]));
+  const urlRoom = width - digits - methods - room - 25;
+  // Where room is short, a host that every row has says less than the paths do.
+  const omitted = origin && others.length === 0 && urlRoom < 50 ? ORIGIN : /^https?:\/\//;
   const cell = (time: number): number => Math.round(((time - start) / span) * room) || 0;
 
   return (entry) => {
@@ -49,7 +55,7 @@ export function rowPainter(
       style.dim(String(number).padStart(digits)),
       statusOf(entry, look) + markOf(entry, look),
       style.bold(fit(printable(exchange.method || '?'), methods)),
-      fit(printable(url.slice(0, 500).replace(/^https?:\/\//, '')), width - digits - methods - room - 25),
+      fit(printable(url.slice(0, 500).replace(omitted, '')), urlRoom),
       style.dim(`${size.padStart(8)} ${time.padStart(7)}`),
       ' '.repeat(from) + (exchange.failure ? style.red : style.cyan)(bar),
     ].join(' ');

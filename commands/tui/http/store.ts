@@ -32,7 +32,7 @@ export interface Store {
   addFindings(findings: readonly HttpFinding[]): void;
   setFilter(text: string): void;
   /** Tells the listener of a change, soon. */
-  touch(): void;
+  touch: () => void;
   subscribe(listener: () => void): () => void;
 }
 

@@ -64,7 +64,7 @@ export function Traffic({ transcript, network, redact, ...props }: HttpTabProps)
   const height = rows - 1;
   const tailHeight = isWide && transcript && page !== 'transcript' ? Math.floor(height * 0.3) : 0;
   const listSize = isWide
-    ? { width: columns - Math.max(84, columns >> 1) + (columns < 160 ? 8 : 0), height: height - tailHeight }
+    ? { width: Math.floor(columns * 0.475), height: height - tailHeight }
     : { width: columns, height: isReading ? 3 : Math.floor(height * 0.45) };
   const paneSize = isWide
     ? { width: columns - listSize.width, height }

@@ -6,7 +6,7 @@ export interface Transcript {
   title: string;
   /** Such as `node app.js: running`. */
   state: string;
-  write(text: string): void;
+  write: (text: string) => void;
   /** The same array until more is written. */
   lines(): readonly string[];
 }

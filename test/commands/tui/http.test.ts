@@ -18,14 +18,19 @@ const SEND = '\u0013';
 
 async function capture() {
   const seen: { url?: string; authorization?: string; body: string }[] = [];
-  const server = createServer(async (request, response) => {
-    const body = Buffer.concat(await request.toArray()).toString();
-    seen.push({ url: request.url, authorization: request.headers.authorization, body });
-    if (request.url === '/broken') response.writeHead(500, { 'Content-Encoding': 'gzip' }).end('not gzip');
-    else response.setHeader('Content-Type', 'application/json').end('{"greeting":"hello"}');
+  const server = createServer((request, response) => {
+    let body = '';
+    request
+      .setEncoding('utf8')
+      .on('data', (text: string) => (body += text))
+      .on('end', () => {
+        seen.push({ url: request.url, authorization: request.headers.authorization, body });
+        if (request.url === '/broken') response.writeHead(500, { 'Content-Encoding': 'gzip' }).end('not gzip');
+        else response.setHeader('Content-Type', 'application/json').end('{"greeting":"hello"}');
+      });
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const store = createStore();
   const headers = { Authorization: `Bearer ${SECRET}`, 'Content-Type': 'application/json' };
