@@ -23,7 +23,9 @@ export function openLiveCapture(terminal: Terminal, options: LiveOptions, title:
   let isQuiet = true;
   const err = {
     ...terminal.err,
-    write: (text: string): void => void (isQuiet || terminal.err.write(text)),
+    write(text: string): void {
+      if (!isQuiet) terminal.err.write(text);
+    },
     writeJson(): void {},
   };
   const view = options.log === undefined ? 'line' : options.view;

@@ -69,7 +69,7 @@ test('filters, shows findings and copies as curl', async () => {
   const app = openApp({ http: { store } });
   await app.shows('500!');
   app.type('c');
-  expect(await app.shows("curl 'http")).not.toContain('hunter2');
+  expect(await app.shows("-H 'Authorization: Bearer *")).not.toContain('hunter2');
   expect(app.state.copied).toEqual([expect.stringMatching(/Bearer \*+/)]);
   app.type('c/5xx\rf');
   expect(await app.shows('content-encoding-failed')).toContain('1 of 2 match');
