@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const [COLUMNS, ROWS, CELL, LINE, MARGIN] = [118, 34, 8.4, 17, 12];
+const [COLUMNS, ROWS, CELL, LINE, MARGIN] = [118, 34, 8.43, 17, 12];
 const [BACKGROUND, FOREGROUND] = ['#1b1e24', '#d8dee9'];
 const COLOURS: Readonly<Record<string, string>> = {
   31: '#f47067',

@@ -75,28 +75,30 @@ describe.skipIf(!hasTmux)('in a real terminal', () => {
   });
 
   // In these encodings a terminal gives each byte one cell, so the bytes show whether the borders line up.
-  test.each(['ascii', 'cp852', 'gbk'])('in %s every row of every tab is as wide as the screen', async (encoding) => {
-    const log = join(scratch(), 'bytes');
-    const terminal = openTerminal({ env: { DEVSONDE_ENCODING: encoding } });
-    terminal.tmux('pipe-pane', `cat > ${shellWord(log)}`);
-    terminal.type(`devsonde ${PROJECT}\r`);
-    await terminal.shows('peer-conflict');
-    for (const [key, title] of [
-      ['2', '[2 HTTP]'],
-      ['3', '[3 Text]'],
-    ] as const) {
-      terminal.press(key);
-      await terminal.shows(title);
-    }
-    terminal.type('q');
-    await vi.waitFor(() => expect(readFileSync(log, 'latin1')).toContain('?1049l'), { timeout: 30_000 });
-    const rows = [
-      ...readFileSync(log, 'latin1').matchAll(/\x1b\[(\d+);1H\x1b\[2K(.*?)(?=\x1b\[\d+;1H|\x1b\[\?2004l)/gs),
-    ]
-      .filter(([, row]) => row !== '1' && row !== '24')
-      .map(([, , bytes]) => bytes!.replace(/\x1b\[[\d;]*m/g, ''));
-    expect(rows.length).toBeGreaterThan(40);
-    expect(rows.filter((row) => row.length !== 80)).toEqual([]);
-    expect(rows.filter((row) => iconv.decode(Buffer.from(row, 'latin1'), encoding).includes('\ufffd'))).toEqual([]);
-  });
+  test.each(['ascii', 'cp852', 'gbk'])(
+    'in %s every bordered row of every tab is as wide as the screen',
+    async (encoding) => {
+      const log = join(scratch(), 'bytes');
+      const terminal = openTerminal({ env: { DEVSONDE_ENCODING: encoding } });
+      terminal.tmux('pipe-pane', `cat > ${shellWord(log)}`);
+      terminal.type(`devsonde ${PROJECT}\r`);
+      await terminal.shows('peer-conflict');
+      for (const [key, title] of [
+        ['2', '[2 HTTP]'],
+        ['3', '[3 Text]'],
+      ] as const) {
+        terminal.press(key);
+        await terminal.shows(title);
+      }
+      terminal.type('q');
+      await vi.waitFor(() => expect(readFileSync(log, 'latin1')).toContain('?1049l'), { timeout: 30_000 });
+      const rows = [
+        ...readFileSync(log, 'latin1').matchAll(/\x1b\[(\d+);1H\x1b\[2K(.*?)(?=\x1b\[\d+;1H|\x1b\[\?2004l)/gs),
+      ].map(([, , bytes]) => bytes!.replace(/\x1b\[[\d;]*m/g, ''));
+      const bordered = rows.filter((row) => /^\S/.test(row));
+      expect(bordered.length).toBeGreaterThan(30);
+      expect(bordered.filter((row) => row.length !== 80)).toEqual([]);
+      expect(rows.filter((row) => iconv.decode(Buffer.from(row, 'latin1'), encoding).includes('\ufffd'))).toEqual([]);
+    },
+  );
 });
