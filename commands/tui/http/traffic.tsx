@@ -65,7 +65,7 @@ export function Traffic({ transcript, network, redact, ...props }: HttpTabProps)
   const tailHeight = isWide && transcript && page !== 'transcript' ? Math.floor(height * 0.3) : 0;
   const listSize = isWide
     ? { width: Math.floor(columns * 0.475), height: height - tailHeight }
-    : { width: columns, height: isReading ? 3 : Math.floor(height * 0.45) };
+    : { width: columns, height: isReading ? 3 : transcript && !entry ? 4 : Math.floor(height * 0.45) };
   const paneSize = isWide
     ? { width: columns - listSize.width, height }
     : { width: columns, height: height - listSize.height };
@@ -196,7 +196,7 @@ export function Traffic({ transcript, network, redact, ...props }: HttpTabProps)
   const title = curl ? 'As curl' : entry ? labels.join(' ') : (transcript?.title ?? 'Details');
   const states = [
     store.dropped > 0 && style.yellow(`${store.dropped} oldest dropped`),
-    showSecrets ? style.red('SECRETS SHOWN') : !notice && style.dim('secrets masked'),
+    showSecrets ? style.red('SECRETS SHOWN') : !notice && entry && style.dim('secrets masked (s reveals)'),
   ];
   const summary = printable(transcript?.state ?? count(store.entries.length, 'exchange'));
   const status = spread(notice ?? summary, states.filter(Boolean).join('  '), columns - 2);
