@@ -45,7 +45,13 @@ export const comparisons: Suite = function* (folder) {
       id: index + 1,
     }));
     writeHar(file, exchanges);
-    return onTerminal(`${size} exchanges`, '/items/', 'jk'.repeat(20), [cliPath, 'http', 'show', file, '--tui']);
+    return onTerminal(`${size} exchanges`, `/${size} `, 'kj'.repeat(20).slice(1), [
+      cliPath,
+      'http',
+      'show',
+      file,
+      '--tui',
+    ]);
   });
   // "As fast" leaves a quarter for noise.
   yield {
