@@ -1,4 +1,4 @@
-import { Box, Text } from 'ink';
+import { Box, Transform } from 'ink';
 import type { ReactNode } from 'react';
 import { fit, widthOf } from './cells.ts';
 import { useLook } from './look.ts';
@@ -45,11 +45,15 @@ export function Pane({ title, lines, status = '', focused = false, width, height
   return <Rows rows={rows} width={width} />;
 }
 
-/** Lines that already have their width. */
+const STRAY_CONTROL = /\u001b(?!\[[\d;]*m)|[\0-\u001a\u001c-\u001f\u007f-\u009f]/g;
+
+/** Lines that already have their width. They go in through a transform, which spares Ink from measuring them again. */
 export function Rows({ rows, width }: { rows: readonly string[]; width: number }): ReactNode {
   return (
     <Box width={width} height={rows.length} flexShrink={0}>
-      <Text wrap="truncate">{rows.join('\n')}</Text>
+      <Transform transform={(_, index) => rows[index]?.replace(STRAY_CONTROL, '') ?? ''}>
+        {rows.map(() => '.').join('\n')}
+      </Transform>
     </Box>
   );
 }

@@ -104,7 +104,7 @@ export function Screen({ prompt, children, column, ...own }: ScreenProps): React
     : hints.join('  ');
   return (
     <>
-      <Box flexDirection={column ? 'column' : 'row'} width={columns} height={rows} overflow="hidden">
+      <Box flexDirection={column ? 'column' : 'row'} width={columns} height={rows}>
         {children}
       </Box>
       <Rows rows={[fit(` ${spread(left, right, columns - 2)}`, columns)]} width={columns} />
