@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
-export const MONO_LIBRARIES = '/usr/lib/mono';
+const MONO_LIBRARIES = '/usr/lib/mono';
 
 /** Every DLL and EXE that Debian's mono-devel installs, without the links to them. Empty without Mono. */
 export function monoAssemblies() {

@@ -32,7 +32,7 @@ import type { Canvas } from './version-line.ts';
 export type Page = (canvas: Canvas) => string[];
 
 /** A finding, an override or a redirect. `name` and `note` are not yet printable. */
-export interface Entry {
+interface Entry {
   /** A severity or a verdict. */
   tag: string;
   colour: keyof Style;

@@ -9,7 +9,7 @@ import { openFolder, shownFrom } from './folder-reader.ts';
 import { chosenHosts, hostsIn, runtimeOf, unreached } from './hosts.ts';
 import { existing, type Layout, layoutOf } from './layout.ts';
 
-export type { Application, Host } from './deployment.ts';
+export type { Application } from './deployment.ts';
 export { isDotnetPath } from './detect.ts';
 
 function namedAssembly({ assembly }: Layout, files: readonly DeployedFile[]): DeployedAssembly | undefined {

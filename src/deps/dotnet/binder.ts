@@ -14,7 +14,7 @@ import { isAlsoPackaged, isFrameworkAssembly, type Runtime } from './framework.t
 import type { AssemblyName, AssemblyReference } from './metadata/assembly.ts';
 import { codeBaseFor, localPath, probedFolders, probePaths, redirectFor } from './policy.ts';
 
-export type BindOutcome =
+type BindOutcome =
   | 'loads'
   /** The runtime has its own copy. */
   | 'runtime'
@@ -26,7 +26,7 @@ export type BindOutcome =
   | 'missing';
 
 /** What is wrong with the file that was found. `format` means that it is no assembly at all. */
-export type Difference = 'version' | 'token' | 'culture' | 'name' | 'format';
+type Difference = 'version' | 'token' | 'culture' | 'name' | 'format';
 
 interface Resolution {
   outcome: BindOutcome;
@@ -140,7 +140,7 @@ function resolve(reference: AssemblyReference, application: Application, host: H
 }
 
 /** Every reference that the host can come to load. A wrong version's own references count, since a fix loads it. */
-export function bindHost(application: Application, host: Host): Bind[] {
+function bindHost(application: Application, host: Host): Bind[] {
   const resolved = new Map<string, ReturnType<typeof resolve>>();
   const visited = new Set<DeployedAssembly>();
   const binds: Bind[] = [];

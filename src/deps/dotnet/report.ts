@@ -10,7 +10,7 @@ import type { Runtime } from './framework.ts';
 import type { AssemblyName } from './metadata/assembly.ts';
 
 /** What was read of a .NET application. */
-export interface DotnetProject {
+interface DotnetProject {
   kind: 'dotnet';
   runtime: Runtime;
   /** The first config that was read, or else an assembly. */

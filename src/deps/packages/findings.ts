@@ -43,14 +43,14 @@ export interface ConflictEvidence {
 }
 
 /** A null stands for an absent dependency. */
-export interface StaleLockEvidence {
+interface StaleLockEvidence {
   declared: string | null;
   /** The lockfile's copy of the specifier. */
   locked: string | null;
   lockedVersion: string | null;
 }
 
-export interface StaleInstallEvidence {
+interface StaleInstallEvidence {
   locked: string;
   installed: string | null;
   dependents: PackageId[];

@@ -17,7 +17,7 @@ export function ruleId({ label, value, location }: OverrideRule): RuleId {
   return { label, value: shownSpecifier(value), location };
 }
 
-export function requirementOf(edge: Edge): Requirement {
+function requirementOf(edge: Edge): Requirement {
   const { to, rule, declared, effective } = edge;
   const requirement: Requirement = {
     dependent: packageId(edge.from),

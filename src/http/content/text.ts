@@ -7,7 +7,7 @@ import type { Message } from '../exchange.ts';
 import type { Content } from './decode-content.ts';
 import { formatOf, isJsonType, isTextType, type MediaType, mediaTypeOf } from './media-type.ts';
 
-export type CharsetSource = 'BOM' | 'header' | 'meta tag' | 'XML declaration' | 'default' | 'guess' | 'recording';
+type CharsetSource = 'BOM' | 'header' | 'meta tag' | 'XML declaration' | 'default' | 'guess' | 'recording';
 
 export interface CharsetChoice {
   /** As the source spells it, in lower case. */

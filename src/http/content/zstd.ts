@@ -6,7 +6,7 @@ import { messageOf } from '../../findings/error.ts';
 import { NO_BYTES } from '../wire/recording.ts';
 import { CodingError, type Decompressor } from './codings.ts';
 
-export const ZSTD_MAGIC = 0xfd2fb528;
+const ZSTD_MAGIC = 0xfd2fb528;
 const LARGEST_WINDOW = 32 * 1024 * 1024;
 const LARGEST_BLOCK = 128 * 1024;
 const REPEATED_BYTE = 1;

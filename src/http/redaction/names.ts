@@ -12,7 +12,7 @@ export interface RedactOptions {
  * `always`: the value, and all that is nested in it. `scalar`: the value, unless it is an object or a list.
  * `opaque`: a value that looks generated. `query`: the same, but only in a query or a form.
  */
-export type Secrecy = 'always' | 'scalar' | 'opaque' | 'query' | 'never';
+type Secrecy = 'always' | 'scalar' | 'opaque' | 'query' | 'never';
 
 export interface SecretNames {
   field(name: string): Secrecy;

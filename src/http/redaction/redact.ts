@@ -9,7 +9,7 @@ import { maskHeaderValue, maskLine } from './secrets.ts';
 import { type RedactOptions, type SecretNames, secretNames } from './names.ts';
 
 export type { RedactOptions } from './names.ts';
-export { createTextMasker, type TextMasker } from './text-masker.ts';
+export { createTextMasker } from './text-masker.ts';
 
 function redactHeader(header: Header, names: SecretNames): Header {
   const value = maskHeaderValue(header.name, header.value, names);

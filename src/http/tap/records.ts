@@ -14,7 +14,7 @@ export type Note =
   | { type: 'stream-ended'; wholeRequest: boolean; cause?: FailureCause | undefined }
   | { type: 'missed'; gap: Gap };
 
-export type Direction = 'sent' | 'received';
+type Direction = 'sent' | 'received';
 
 export interface Sink {
   note(channel: number, at: number, note: Note): void;

@@ -2,7 +2,7 @@ import { DevsondeError } from '../../findings/error.ts';
 import { closest } from '../../findings/wording.ts';
 import { iconvLite } from '../lazy-packages.ts';
 
-export type UnicodeForm =
+type UnicodeForm =
   'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'gb18030' | 'utf-7' | 'utf-7-imap' | 'cesu-8';
 
 export interface Charset {

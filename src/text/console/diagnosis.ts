@@ -17,7 +17,7 @@ export interface StreamDiagnosis extends EncodingChoice {
   reason: string;
 }
 
-export interface ConsoleProblem {
+interface ConsoleProblem {
   code:
     | 'locale-not-installed'
     | 'locale-overridden'

@@ -16,7 +16,7 @@ export type EncodingRule =
   | 'fallback';
 
 /** One fact that was consulted: a variable, an option or a probe. `value` is null if it was unset or failed. */
-export interface EncodingEvidence {
+interface EncodingEvidence {
   source: string;
   value: string | null;
 }

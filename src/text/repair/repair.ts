@@ -11,7 +11,7 @@ export interface RepairOptions {
   readAs?: string | undefined;
 }
 
-export interface Reading {
+interface Reading {
   text: string;
   /** In the order in which they are undone. */
   steps: RepairStep[];

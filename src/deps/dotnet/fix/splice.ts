@@ -3,7 +3,7 @@ import type { Element, Place } from '../config/xml.ts';
 /** Markup to insert, a line to a string. A nested list is indented one step further. */
 export type Lines = readonly (string | Lines)[];
 
-export function splice(text: string, start: number, end: number, insert: string): string {
+function splice(text: string, start: number, end: number, insert: string): string {
   return text.slice(0, start) + insert + text.slice(end);
 }
 
@@ -12,7 +12,7 @@ export function escapeValue(value: string): string {
   return value.replace(/[^ -~]|[&<>"']/gu, (character) => `&#${character.codePointAt(0)};`);
 }
 
-export function lineEndOf(text: string): string {
+function lineEndOf(text: string): string {
   return /\r\n?|\n/.exec(text)?.[0] ?? '\r\n';
 }
 

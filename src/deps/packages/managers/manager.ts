@@ -14,7 +14,7 @@ export interface Verdict {
 }
 
 /** Where a project's overrides take effect. */
-export interface OverrideHome {
+interface OverrideHome {
   /** In the root folder. */
   file: 'package.json' | 'pnpm-workspace.yaml';
   /** The keys of the block. */

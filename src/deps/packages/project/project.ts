@@ -10,7 +10,7 @@ import { readSettings, type Settings } from './settings.ts';
 import { readWorkspaceFile, type WorkspaceFile } from './workspace-file.ts';
 import { findWorkspaces, stringsOf, workspacePatterns } from './workspaces.ts';
 
-export interface Lockfile {
+interface Lockfile {
   path: string;
   /** As reports name it. */
   file: string;

@@ -3,7 +3,7 @@ import { closest } from '../../../findings/wording.ts';
 import { isObject, objectOf } from './json.ts';
 import type { Manifest } from './manifest.ts';
 
-export interface IgnoreRule {
+interface IgnoreRule {
   code: string;
   /** Any subject when absent. */
   subject?: string;

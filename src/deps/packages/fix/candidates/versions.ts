@@ -11,7 +11,7 @@ import type { Move } from '../search/moves.ts';
 
 const RISKS: readonly Risk[] = ['low', 'medium', 'high'];
 
-export function worstRisk(risks: readonly Risk[]): Risk {
+function worstRisk(risks: readonly Risk[]): Risk {
   return RISKS.findLast((risk) => risks.includes(risk)) ?? 'low';
 }
 
