@@ -77,12 +77,9 @@ program
   .allowExcessArguments()
   .action(async (path: string) => {
     if (program.args.length > 1 || !existsSync(path)) {
-      const meant = closest(
-        path,
-        program.commands.map((command) => command.name()),
-      );
-      const area = AREA_OF_VERB[path];
-      const hint = area ? `devsonde ${area} ${path}` : /^https?:/.test(path) ? 'devsonde http URL' : meant;
+      const meant = closest(path, [...program.commands.map((command) => command.name()), ...Object.keys(AREA_OF_VERB)]);
+      const area = meant && AREA_OF_VERB[meant];
+      const hint = /^https?:/.test(path) ? 'devsonde http URL' : area ? `devsonde ${area} ${meant}` : meant;
       const cause = existsSync(path) ? 'give one path, or a command' : 'there is no such command or folder';
       program.error(
         `error: ${path.replace(/(?<=:\/\/).*/s, '...')}: ${cause}${hint ? `\n(Did you mean ${hint}?)` : ''}`,

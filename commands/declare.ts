@@ -1,6 +1,7 @@
-// What the declarations of all verbs share. It is loaded for --help, so it imports nothing from src/ but types.
+// What the declarations of all verbs share. It is loaded for --help, so it imports nothing heavy.
 import { type Command, Option } from 'commander';
 import type { FailOn } from '../src/findings/severity.ts';
+import { closest } from '../src/findings/wording.ts';
 import type { ConsoleOptions } from './output/terminal.ts';
 import type { VerbName } from './verb-modules.ts';
 
@@ -28,6 +29,20 @@ export function formatOptions(command: Command, formats?: readonly string[]): Co
 /** Adds the options of a verb whose result is findings. */
 export function reportOptions(command: Command, formats?: readonly string[]): Command {
   return formatOptions(command, formats).addOption(failOnOption()).option('--all', 'show info findings in full');
+}
+
+/**
+ * An area's default verb would take a mistyped verb for its own argument. `advice` gives the words that follow the
+ * suggestion, or undefined when the word should go to the default verb after all.
+ */
+export function suggestVerbs(area: Command, advice: (word: string, meant: string) => string | undefined): void {
+  area.hook('preSubcommand', () => {
+    const [word = ''] = area.args;
+    const verbs = area.commands.map((verb) => verb.name());
+    const meant = /^[a-z]+$/i.test(word) && !verbs.includes(word) ? closest(word, verbs) : undefined;
+    const more = meant && advice(word, meant);
+    if (more) area.error(`error: unknown command '${word}'\n(Did you mean ${meant}? ${more})`);
+  });
 }
 
 export async function runVerb(command: Command, verb: VerbName): Promise<void> {

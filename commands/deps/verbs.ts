@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { examples, lazily, reportOptions } from '../declare.ts';
+import { examples, lazily, reportOptions, suggestVerbs } from '../declare.ts';
 import { FINDINGS_FORMATS } from '../verb.ts';
 
 const PATH = ['[path]', 'a JavaScript project, or a .NET bin folder, site, exe, dll or config', '.'] as const;
@@ -22,6 +23,7 @@ function depsOptions(command: Command): Command {
 
 export function declareDeps(deps: Command): void {
   deps.addHelpText('after', examples('devsonde deps', 'devsonde deps why react'));
+  suggestVerbs(deps, (word) => (existsSync(word) ? undefined : 'There is no folder of that name either.'));
 
   lazily(
     depsOptions(deps.command('check', { isDefault: true }))

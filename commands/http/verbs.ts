@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples } from '../declare.ts';
+import { examples, suggestVerbs } from '../declare.ts';
 import { declareProxy } from './proxy-verb.ts';
 import { declareRun } from './run-verb.ts';
 import { declareSend } from './send-verb.ts';
@@ -7,6 +7,10 @@ import { declareShow } from './show-verb.ts';
 
 export function declareHttp(http: Command): void {
   http.addHelpText('after', examples('devsonde http https://example.com', 'devsonde http send --help'));
+  // Short host names such as `hub` are within two edits of a verb, but seldom share its first letter too.
+  suggestVerbs(http, (word, meant) =>
+    word[0]?.toLowerCase() === meant[0] ? `For a host of that name, write http://${word}` : undefined,
+  );
   declareSend(http);
   declareRun(http);
   declareProxy(http);

@@ -8,6 +8,8 @@ import { examples, failOnOption, formatOptions, lazily } from '../declare.ts';
 import { FINDINGS_FORMATS } from '../verb.ts';
 
 export function declareText(text: Command): void {
+  text.addHelpText('after', examples('devsonde text doctor', 'devsonde text repair build.log'));
+
   lazily(
     formatOptions(text.command('convert'), FINDINGS_FORMATS)
       .description('convert text to another encoding, and say what could not be kept')
