@@ -42,7 +42,10 @@ function result({ outcome, differs, redirect }: Bind): [keyof Style, string] {
     case 'missing':
       return ['red', 'Fails when loaded, unless it is installed elsewhere.'];
     case 'mismatch':
-      return ['red', `Fails when loaded: the ${differs} is wrong.`];
+      return [
+        'red',
+        `Fails when loaded: ${differs === 'reference-only' ? 'it is a reference assembly' : `the ${differs} is wrong`}.`,
+      ];
   }
 }
 

@@ -1,5 +1,5 @@
 import { DevsondeError } from '../findings/error.ts';
-import { type ApplicationOptions, isDotnetPath } from './dotnet/detect.ts';
+import { type ApplicationOptions, isDotnetPath, namesIn, siteBin } from './dotnet/detect.ts';
 import type { DotnetFinding } from './dotnet/findings.ts';
 import type { ApplicationAudit, ApplicationExplanation, ApplicationReport } from './dotnet/report.ts';
 import { runChecks } from './packages/checks/run-checks.ts';
@@ -61,15 +61,26 @@ async function open(path: string, { manager, installed }: DependencyOptions): Pr
   return loadGraph(await loadProject(path, manager), installed ? 'installed' : 'either');
 }
 
+/** An ASP.NET site often has a package.json for its scripts, and a clean report on those says nothing of its assemblies. */
+function siteBeside(root: string): string[] {
+  const bin = siteBin(root, namesIn(root));
+  return bin
+    ? [`the assemblies of the ASP.NET site in this folder. Run \`devsonde deps check ${bin}\` there for those.`]
+    : [];
+}
+
 /** With no versions to look at, a report without errors would read as a clean one. */
 function refuseBlind({ source, unchecked, project }: Graph, findings: readonly PackageFinding[]): void {
   if (source !== 'manifests' || unchecked.length === 0 || findings.some(({ severity }) => severity === 'error')) return;
+  const [site] = siteBeside(project.root);
   const passedOver = project.manager.note === undefined ? '' : ` ${project.manager.note}`;
   throw new DevsondeError(
-    'invalid-argument',
+    'no-lockfile',
     `There is no ${project.manager.name} lockfile and no node_modules in ${project.root}, so there are no versions to check.${passedOver}`,
     {
-      hint: 'If the install fails, `devsonde deps check --resolve` asks the registry why, and `devsonde deps fix` looks for a fix.',
+      hint:
+        'If the install fails, `devsonde deps check --resolve` asks the registry why, and `devsonde deps fix` looks for a fix.' +
+        (site ? ` Not checked: ${site}` : ''),
     },
   );
 }
@@ -84,7 +95,7 @@ export async function checkDependencies(path = '.', options: CheckOptions = {}):
   const graph = await open(path, options);
   const report = reportOn(graph, runChecks(graph));
   refuseBlind(graph, report.findings);
-  return report;
+  return { ...report, unchecked: [...report.unchecked, ...siteBeside(graph.project.root)] };
 }
 
 /** Every version of a package or assembly, who asks for it, which rule decided, and the findings about it. */

@@ -9,6 +9,8 @@ export type ErrorCode =
   | 'invalid-input'
   /** The input is sound, but of a kind or version that devsonde does not read. */
   | 'unsupported-input'
+  /** The project has no lockfile and no node_modules, so only the registry can tell its versions. */
+  | 'no-lockfile'
   /** A file changed between the planning of a fix and its writing. */
   | 'file-changed'
   /** The package registry could not be reached, or refused. */

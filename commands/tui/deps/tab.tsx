@@ -14,9 +14,8 @@ interface Target {
   notice?: string;
 }
 
-/** The library refuses a project with no versions to read, and names the option that gets past that. */
 function lacksLockfile(error: unknown): error is DevsondeError {
-  return error instanceof DevsondeError && error.hint?.includes('check --resolve') === true;
+  return error instanceof DevsondeError && error.code === 'no-lockfile';
 }
 
 function advice(error: unknown): string[] {

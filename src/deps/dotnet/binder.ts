@@ -26,7 +26,7 @@ type BindOutcome =
   | 'missing';
 
 /** What is wrong with the file that was found. `format` means that it is no assembly at all. */
-type Difference = 'version' | 'token' | 'culture' | 'name' | 'format';
+export type Difference = 'version' | 'token' | 'culture' | 'name' | 'format' | 'reference-only';
 
 interface Resolution {
   outcome: BindOutcome;
@@ -88,6 +88,7 @@ function difference(wanted: AssemblyName, { content }: DeployedFile, runtime: Ru
   const { name, culture, publicKeyToken, version } = content.identity;
   if (!sameName(name, wanted.name)) return 'name';
   if (!sameName(culture, wanted.culture)) return 'culture';
+  if (content.isReferenceAssembly) return 'reference-only';
   if (runtime === 'core') return compareAssemblyVersions(version, wanted.version) < 0 ? 'version' : undefined;
   if (wanted.publicKeyToken === null) return undefined;
   if (publicKeyToken !== wanted.publicKeyToken) return 'token';

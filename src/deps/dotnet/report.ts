@@ -54,6 +54,18 @@ export interface ApplicationAudit extends ApplicationReport {
   overrides: AuditedRedirect[];
 }
 
+const MOST_ASSUMPTIONS = 6;
+
+/** A folder of tools has dozens of programs without a config, and a line for each would bury the findings. */
+function assumptions(hosts: readonly Host[]): string[] {
+  const bare = hosts.filter(({ config, configFile, entry }) => !config && configFile && /\.exe$/i.test(entry ?? ''));
+  if (bare.length <= MOST_ASSUMPTIONS) return hosts.map(assumption);
+  return [
+    ...hosts.filter((host) => !bare.includes(host)).map(assumption),
+    `Assumed that ${list(bare.map(({ entry }) => entry!))} each run under their own .exe.config, which does not exist yet.`,
+  ];
+}
+
 function assumption({ configFile, config, assumedBecause }: Host): string {
   if (configFile === undefined) return `Assumed no config: ${assumedBecause}.`;
   return `Assumed ${configFile}${config ? '' : ', which does not exist yet'}: ${assumedBecause}.`;
@@ -110,7 +122,7 @@ export function describeApplication(
       ),
       skipped,
       notes: [
-        ...hosts.map(assumption),
+        ...assumptions(hosts),
         ...(guessed ? ["--config FILE names the host's config."] : []),
         ...(skipped.length > 0 ? [`Skipped as native: ${list(skipped)}.`] : []),
       ],

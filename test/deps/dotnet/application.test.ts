@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isDotnetPath, loadApplication } from '../../../src/deps/dotnet/application.ts';
 import { checkApplication } from '../../../src/deps/dotnet/checks/check-application.ts';
-import { auditOverrides } from '../../../src/deps/index.ts';
+import { auditOverrides, checkDependencies } from '../../../src/deps/index.ts';
 import { repository } from '../../support/cli.ts';
+import { npmFiles } from '../../support/npm-project.ts';
 import { scratch } from '../../support/scratch.ts';
 
 const fixture = (path: string) => join(repository, 'test/fixtures/dotnet', path);
@@ -107,5 +108,48 @@ test('a folder of native files is refused', () => {
 
 test('a file that several programs lack is one finding', () => {
   const root = scratch({ 'Acme.Orm.Patterns.dll': patterns, 'A.exe': app, 'B.exe': app });
-  expect(codes(root)).toEqual(['error assembly-missing']);
+  expect(codes(root)).toEqual(['warning assembly-missing']);
+});
+
+test("a file that one program's output lacks is an error, with the reason", () => {
+  expect(check(fixture('missing-assembly'))).toMatchObject([
+    { severity: 'error', details: expect.arrayContaining([expect.stringContaining('probably left out')]) },
+  ]);
+});
+
+test('many programs without a config share one note', async () => {
+  const programs = Object.fromEntries([...'ABCDEFG'].map((name) => [`${name}.exe`, app]));
+  const { project } = await checkDependencies(scratch({ ...libraries, ...programs }));
+  expect(project.notes).toEqual([expect.stringContaining('each run under their own .exe.config')]);
+});
+
+test.each([
+  ['Framework', { 'A.exe': app, 'A.exe.config': good }],
+  ['Core', { 'A.dll': app, 'A.runtimeconfig.json': {} }],
+])('a reference assembly does not load on %s', (_, program) => {
+  const application = loadApplication(scratch({ ...libraries, ...program }));
+  Object.assign(application.files.get('acme.orm.dll')!.content, { isReferenceAssembly: true });
+  expect(checkApplication(application)).toMatchObject([
+    { severity: 'error', message: expect.stringContaining('is a reference assembly'), evidence: { redirect: null } },
+  ]);
+});
+
+test.each([
+  ['4.2.0.0', ['redirect-framework']],
+  ['4.0.0.0', []],
+])("a redirect of the runtime's System.Net.Http to %s", (version, expected) => {
+  const http = { name: 'System.Net.Http', publicKeyToken: 'b03f5f7f11d50a3a', version: '4.1.0.0', culture: '' };
+  const entry = `<dependentAssembly><assemblyIdentity name="${http.name}" publicKeyToken="${http.publicKeyToken}" culture="neutral"/><bindingRedirect oldVersion="0.0.0.0-4.2.0.0" newVersion="${version}"/></dependentAssembly>`;
+  const config = good.toString().replace('</assemblyBinding>', `${entry}$&`);
+  const application = loadApplication(scratch({ ...libraries, 'A.exe': app, 'A.exe.config': config }));
+  application.hosts[0].roots[0].content.references.push(http);
+  expect(checkApplication(application).map(({ code }) => code)).toEqual(expected);
+});
+
+test('a site with a package.json says that its assemblies were not checked', async () => {
+  const site = { 'Web.config': '<configuration/>', 'bin/Acme.Orm.dll': orm };
+  const advice = expect.stringContaining('devsonde deps check bin');
+  expect((await checkDependencies(scratch({ ...site, ...npmFiles({}, {}) }))).unchecked).toEqual([advice]);
+  const unlocked = scratch({ ...site, 'package.json': { dependencies: { a: '1' } } });
+  await expect(checkDependencies(unlocked)).rejects.toMatchObject({ code: 'no-lockfile', hint: advice });
 });

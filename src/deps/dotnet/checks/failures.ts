@@ -2,7 +2,7 @@
 import { type Fix, formatLocation, type Severity } from '../../../findings/finding.ts';
 import { groupBy } from '../../../findings/group-by.ts';
 import { list } from '../../../findings/wording.ts';
-import { type Bind, fails, type HostBinds, isSignedByMicrosoft } from '../binder.ts';
+import { type Bind, type Difference, fails, type HostBinds, isSignedByMicrosoft } from '../binder.ts';
 import { BINDING_NAMESPACE } from '../config/obstacles.ts';
 import { compareAssemblyVersions, formatRange } from '../config/version.ts';
 import { type Application, type Host, isAssembly, sameName } from '../deployment.ts';
@@ -12,6 +12,7 @@ import { counts } from '../policy.ts';
 type Failures = [Bind, ...Bind[]];
 
 const MOST_ROWS = 6;
+const HRESULTS: Partial<Record<Difference, string>> = { format: '0x8007000B', 'reference-only': '0x80131058' };
 
 const distinct = (items: string[]): string[] => [...new Set(items)];
 const askedVersions = (failures: Failures): string[] =>
@@ -84,6 +85,7 @@ function whatIsThere({ differs, deployed, deployedToken, publicKeyToken, file }:
   if (differs === 'version') return `${file} is ${deployed}`;
   if (differs === 'token')
     return `${file} has ${deployedToken ? `the key ${deployedToken}` : 'no strong name'}, not the key ${publicKeyToken}`;
+  if (differs === 'reference-only') return `${file} is a reference assembly, which is only for compiling against`;
   return differs === 'format'
     ? `${file} is not a readable assembly`
     : `${file} holds an assembly of another ${differs}`;
@@ -100,7 +102,7 @@ function mismatch(
   const related = redirects.filter(({ binds }) => binds.some((bind) => failures.includes(bind)));
   const wanted = distinct(failures.map(({ afterPolicy }) => afterPolicy)).sort(compareAssemblyVersions);
   const uncertain = first.outcome === 'uncertain';
-  const code = application.runtime === 'core' ? '' : ` (${first.differs === 'format' ? '0x8007000B' : '0x80131040'})`;
+  const code = application.runtime === 'core' ? '' : ` (${HRESULTS[first.differs!] ?? '0x80131040'})`;
   const result = uncertain
     ? 'so it fails unless the installed .NET Framework has its own copy that is new enough'
     : `so it fails when loaded${code}`;
@@ -109,9 +111,12 @@ function mismatch(
     ? `${several ? 'are' : 'is'} redirected to`
     : `ask${several ? '' : 's'} for`;
   const deploy: Fix = {
-    summary: redirect
-      ? `Deploy ${first.assembly} ${askedVersions(failures).at(-1)}, and redirect lower versions to that.`
-      : `Deploy ${first.assembly} ${wanted.at(-1)}${application.runtime === 'core' ? ' or higher' : ''} as ${first.file}, or rebuild ${askers(failures)} against what is there.${application.runtime === 'core' || first.codeBase ? '' : ' No redirect can help.'}`,
+    summary:
+      first.differs === 'reference-only'
+        ? `Deploy the implementation as ${first.file}: in a NuGet package it is under lib or runtimes, not ref.`
+        : redirect
+          ? `Deploy ${first.assembly} ${askedVersions(failures).at(-1)}, and redirect lower versions to that.`
+          : `Deploy ${first.assembly} ${wanted.at(-1)}${application.runtime === 'core' ? ' or higher' : ''} as ${first.file}, or rebuild ${askers(failures)} against what is there.${application.runtime === 'core' || first.codeBase ? '' : ' No redirect can help.'}`,
     risk: 'low',
     verified: false,
   };
@@ -137,16 +142,20 @@ function mismatch(
   };
 }
 
-/** An error only where the GAC is an unlikely source: it takes no weak name, and a publisher's files ship together. */
+/**
+ * An error only where the GAC is an unlikely source: it takes no weak name, and one program ships a publisher's files
+ * together. A folder of several programs may be an installed suite, which is what the GAC is for.
+ */
 function missingSeverity(failures: Failures, { files, runtime, siteBin, hosts }: Application): Severity {
   const [first] = failures;
   const runs =
     runtime === 'framework' && (siteBin !== undefined || hosts.some(({ entry }) => /\.exe$/i.test(entry ?? '')));
   if (!runs || failures.every(({ reached }) => !reached) || isSignedByMicrosoft(first)) return 'warning';
-  const sameKey = [...files.values()].some(
-    (file) => isAssembly(file) && file.content.identity.publicKeyToken === first.publicKeyToken,
-  );
-  return first.publicKeyToken === null || sameKey ? 'error' : 'warning';
+  if (first.publicKeyToken === null) return 'error';
+  const assemblies = [...files.values()].filter(isAssembly).map(({ content }) => content);
+  const programs = assemblies.filter(({ isExecutable, identity }) => isExecutable && !isSignedByMicrosoft(identity));
+  const sameKey = assemblies.some(({ identity }) => identity.publicKeyToken === first.publicKeyToken);
+  return sameKey && (siteBin !== undefined || programs.length <= 1) ? 'error' : 'warning';
 }
 
 function missing(failures: Failures, application: Application): DotnetFinding {
@@ -158,14 +167,18 @@ function missing(failures: Failures, application: Application): DotnetFinding {
   const elsewhere = [...application.files.values()].find(
     (file) => isAssembly(file) && sameName(file.content.identity.name, assembly),
   );
+  const severity = missingSeverity(failures, application);
   return {
     code: 'assembly-missing',
-    severity: missingSeverity(failures, application),
+    severity,
     subject: assembly,
     message: `${assembly} is not ${codeBase ? 'where its codeBase points' : 'in the folder'}, so it fails when loaded (0x80070002) unless ${source}.`,
     details: [
       ...rows(failures),
       `Tried ${list(probed)}.`,
+      ...(severity === 'error' && publicKeyToken
+        ? ['Other files with its key are deployed here, so it was probably left out.']
+        : []),
       ...(elsewhere ? [`${elsewhere.file} holds it, but is not looked at.`] : []),
     ],
     location: codeBase ?? { file: referencedIn },
