@@ -151,3 +151,13 @@ describe('duplicates', () => {
     ]);
   });
 });
+
+test('a workspace that causes a duplicate is told to change its range, not to find a release', async () => {
+  const root = npmProject(
+    { workspaces: ['web'], dependencies: { ms: '2' } },
+    { ms: '2.0.0', 'web/node_modules/ms': '1.0.0' },
+    { web: { name: 'web', dependencies: { ms: '1' } } },
+  );
+  const { findings } = await checkDependencies(root);
+  expect(findings[0].fixes[0].summary).toBe('Change the range of ms in workspace web to take in 2.0.0.');
+});

@@ -83,3 +83,36 @@ test('one copy under two nested rules that disagree', async () => {
   );
   expect(await verdicts(scratch(files))).toContain('y > ms: not-applied');
 });
+
+test('an ignored override of a direct dependency moves in a form that npm accepts', async () => {
+  const { findings } = await checkDependencies(project({ resolutions: { a: '1.0.0', ms: '2.1.0' } }));
+  const [{ summary, snippet }] = findings[0].fixes;
+  expect(summary).toContain('set your own range of a to 1.0.0');
+  expect(await verdicts(project(JSON.parse(`{${snippet}}`)))).toEqual(['a: redundant', 'ms: needed']);
+});
+
+test('thousands of ignored overrides do not each repeat the whole block', async () => {
+  const resolutions = Object.fromEntries(Array.from({ length: 2000 }, (_, index) => [`p${index}`, '1']));
+  const { findings } = await checkDependencies(project({ resolutions }));
+  expect(findings).toHaveLength(2000);
+  expect(findings[0].fixes[0].snippet).toBe('"overrides": { "p0": "1" }');
+});
+
+test.each(['overrides', 'resolutions'])('a token in a key of %s is masked', async (field) => {
+  const root = project({ [field]: { 'ms@https://me:s3cret@example.test/ms.tgz?token=s3cret': '1' } });
+  expect(JSON.stringify(await auditOverrides(root))).not.toContain('s3cret');
+});
+
+test('a package.json may nest 100 deep', async () => {
+  const nested = (depth) => project({ notes: JSON.parse('['.repeat(depth - 1) + ']'.repeat(depth - 1)) });
+  expect((await checkDependencies(nested(100))).findings).toEqual([]);
+  await expect(checkDependencies(nested(101))).rejects.toMatchObject({ code: 'limit-exceeded' });
+});
+
+test.each([
+  ['--global', 'npm install'],
+  ['b$(id)', "npm update 'b$(id)'"],
+])('the name %s stays a name in a command', async (name, command) => {
+  const { findings } = await checkDependencies(project({ resolutions: { [name]: '1' } }));
+  expect(findings[0].fixes[0].command).toBe(command);
+});

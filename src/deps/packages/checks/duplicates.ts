@@ -79,6 +79,18 @@ function isUndetermined({ versions, forced, commonVersion }: DuplicateEvidence):
   return commonVersion !== null || !versions.some(({ requirements }) => requirements.some(hasRange));
 }
 
+/** A workspace has no releases to move to: its range is the project's to edit. */
+function catchUp(name: string, { target, forced }: DuplicateEvidence): string {
+  const dependents = forced.map(({ dependent }) => dependent);
+  const own = list([...new Set(dependents.filter(({ workspace }) => workspace).map(nameOf))]);
+  const others = list([...new Set(dependents.filter(({ workspace }) => !workspace).map((other) => other.name))]);
+  const edit = own && `Change the range of ${name} in ${own} to take in ${target}.`;
+  const move =
+    others &&
+    `Move to a release of ${others} that accepts ${name} ${target}. \`devsonde deps fix --only ${shellWord(name)}\` looks for one.`;
+  return `${edit} ${move}`.trim();
+}
+
 function fixesFor(graph: Graph, name: string, evidence: DuplicateEvidence, clash: Clash | undefined): Fix[] {
   const { target, forced, commonVersion } = evidence;
   if (forced.length === 0) {
@@ -95,10 +107,9 @@ function fixesFor(graph: Graph, name: string, evidence: DuplicateEvidence, clash
       redirectAll(graph, name, evidence),
     ];
   }
-  const lagging = list([...new Set(forced.map(({ dependent }) => dependent.name))]);
   const summary =
     commonVersion === null
-      ? `Move to a release of ${lagging} that accepts ${name} ${target}. \`devsonde deps fix --only ${shellWord(name)}\` looks for one.`
+      ? catchUp(name, evidence)
       : `Lock a release of ${name} that every range admits, if there is one; the lowest such number is ${commonVersion}.`;
   return [{ summary, risk: 'low', verified: false }, redirectAll(graph, name, evidence)];
 }

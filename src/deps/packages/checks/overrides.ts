@@ -1,9 +1,10 @@
 import type { Fix, Severity } from '../../../findings/finding.ts';
+import { groupBy } from '../../../findings/group-by.ts';
 import { list } from '../../../findings/wording.ts';
 import type { OverrideCode, PackageFinding } from '../findings.ts';
 import type { Graph } from '../graph.ts';
 import { gapOf, isForced, isUnapplied, type Judgement } from '../overrides/audit.ts';
-import type { OverrideRule } from '../overrides/rule.ts';
+import type { OverrideBlock, OverrideRule } from '../overrides/rule.ts';
 import { overrideSnippet } from '../overrides/snippet.ts';
 import { describe, gapWords, requirementsOf, riskOf, ruleId } from '../requirement.ts';
 import { accepts } from '../satisfaction.ts';
@@ -21,21 +22,57 @@ function advice(summary: string): Fix {
   return { summary, risk: 'low', verified: false };
 }
 
-function saysTheSame(a: OverrideRule, b: OverrideRule): boolean {
-  const gist = ({ name, range, parents, value }: OverrideRule): string => JSON.stringify([name, range, parents, value]);
-  return gist(a) === gist(b);
+const MOST_RULES_SHOWN = 50;
+
+const aimOf = ({ name, range, parents }: OverrideRule): string => JSON.stringify([name, range, parents]);
+
+/** Worked out once for all of a graph's ignored rules, of which there may be thousands. */
+interface Census {
+  /** The rules that the manager reads, by what they aim at. */
+  read: Map<string, OverrideRule[]>;
+  /** The ignored rules that no rule in `read` repeats. */
+  lost: Map<OverrideBlock, OverrideRule[]>;
 }
 
-function adviseIgnored({ rules, manager }: Graph, { rule, edges }: Judgement): Advice {
-  const isRead = ({ obstacle }: OverrideRule): boolean => obstacle === undefined || obstacle.verdict === 'unknown';
-  const hasTwin = (one: OverrideRule): boolean => rules.some((other) => isRead(other) && saysTheSame(one, other));
-  if (hasTwin(rule)) {
+function hasTwin(read: Census['read'], rule: OverrideRule): boolean {
+  return read.get(aimOf(rule))?.some(({ value }) => value === rule.value) ?? false;
+}
+
+function takeCensus({ rules }: Graph): Census {
+  const read = groupBy(
+    rules.filter(({ obstacle }) => obstacle === undefined || obstacle.verdict === 'unknown'),
+    aimOf,
+  );
+  const lost = rules.filter((rule) => rule.obstacle?.verdict === 'ignored' && !rule.implied && !hasTwin(read, rule));
+  return { read, lost: groupBy(lost, ({ block }) => block) };
+}
+
+function moveFix({ manager }: Graph, rule: OverrideRule, block: readonly OverrideRule[]): Fix {
+  const { file, path } = manager.home;
+  const shown = block.length > MOST_RULES_SHOWN ? [rule] : block;
+  const refitted = shown.filter((one) => manager.refit?.(one));
+  const ranges = list(refitted.map(({ name, value }) => `${name} to ${shownSpecifier(value)}`));
+  const own =
+    ranges && ` First set your own range of ${ranges}: ${manager.label} lets no override change a direct dependency.`;
+  const rest = shown === block ? '' : ` Move the other ${block.length - 1} rules likewise.`;
+  return {
+    summary: `Move it under "${path.join('.')}" in the root's ${file}, then lock again.${own}${rest}`,
+    risk: 'medium',
+    verified: false,
+    snippet: overrideSnippet(
+      manager,
+      shown.map((one) => manager.refit?.(one) ?? one),
+    ),
+    command: block.length === 1 ? manager.commands.update(rule.name) : manager.commands.install,
+  };
+}
+
+function adviseIgnored(graph: Graph, { rule, edges }: Judgement, { read, lost }: Census): Advice {
+  if (hasTwin(read, rule)) {
     const details = ['A rule that is read says the same, so nothing is lost.'];
     return { severity: 'info', details, fixes: [advice('Remove it, unless another package manager needs it.')] };
   }
-  const rival = rules.find(
-    (other) => isRead(other) && !other.implied && saysTheSame({ ...rule, value: other.value }, other),
-  );
+  const rival = read.get(aimOf(rule))?.find(({ implied }) => !implied);
   const missed = edges.filter(({ from, to }) => to && !accepts(from, rule.value, to));
   const details =
     missed.length > 0
@@ -46,15 +83,7 @@ function adviseIgnored({ rules, manager }: Graph, { rule, edges }: Judgement): A
     const summary = `Remove it, or put its value in the rule at ${place}, which says ${shownSpecifier(rival.value)}.`;
     return { severity: 'warning', details, fixes: [advice(summary)] };
   }
-  const block = rules.filter((other) => other.block === rule.block && !other.implied && !hasTwin(other));
-  const { file, path } = manager.home;
-  const move: Fix = {
-    summary: `Move it under "${path.join('.')}" in the root's ${file}, then lock again.`,
-    risk: 'medium',
-    verified: false,
-    snippet: overrideSnippet(manager, block),
-    command: block.length === 1 ? manager.commands.update(rule.name) : manager.commands.install,
-  };
+  const move = moveFix(graph, rule, lost.get(rule.block) ?? []);
   return { severity: 'warning', details, fixes: [move], cause: `${rule.location.file} ${rule.block.field}` };
 }
 
@@ -109,7 +138,7 @@ function adviseForced(_: Graph, { rule, edges }: Judgement): Advice {
   };
 }
 
-const ADVISERS: Readonly<Record<OverrideCode, (graph: Graph, judgement: Judgement) => Advice>> = {
+const ADVISERS: Readonly<Record<OverrideCode, (graph: Graph, judgement: Judgement, census: Census) => Advice>> = {
   'override-ignored': adviseIgnored,
   'override-invalid': adviseInvalid,
   'override-not-applied': adviseUnapplied,
@@ -134,11 +163,12 @@ const LEADS: Readonly<Record<OverrideCode, string>> = {
 
 /** A finding for each rule that is anything but plainly needed. */
 export function checkOverrides(graph: Graph, judgements: readonly Judgement[]): PackageFinding[] {
+  const census = takeCensus(graph);
   return judgements.flatMap((judgement): PackageFinding[] => {
     const { rule, verdict, reason, edges, shadowedBy } = judgement;
     if (verdict === 'needed' || verdict === 'unknown') return [];
     const code = `override-${verdict}` as const;
-    const { severity, details = [], fixes, cause } = ADVISERS[code](graph, judgement);
+    const { severity, details = [], fixes, cause } = ADVISERS[code](graph, judgement, census);
     const id = ruleId(rule);
     return [
       {

@@ -45,6 +45,8 @@ export interface PackageManager {
   applyRules(graph: Graph, rules: readonly OverrideRule[]): void;
   /** The keys under `home` that express a redirect. Undefined when this manager has no way to say it. */
   spell(redirect: Redirect): string[] | undefined;
+  /** What to write instead of a rule that is sound elsewhere, but would be refused under `home`. */
+  refit?(rule: OverrideRule): Redirect | undefined;
   /** Whether a value may be `$name`, for the root's own range of a package. */
   hasReferences: boolean;
   /** Whether an override also rewrites a peer range, and so can end a peer conflict. */

@@ -1,4 +1,5 @@
 // Finds overrides under every manager's key and reads every manager's syntax, so that a misplaced rule is understood too.
+import { maskAddresses } from '../../addresses.ts';
 import { isObject, type JsonObject, objectOf, stringOf } from '../project/json.ts';
 import type { Manifest } from '../project/manifest.ts';
 import { splitName } from '../specifier.ts';
@@ -48,7 +49,7 @@ export function rulesOfBlock(block: OverrideBlock): OverrideRule[] {
         value: (value ?? range) || '*',
         block,
         path,
-        label: path.slice(block.path.length).join(' > '),
+        label: maskAddresses(path.slice(block.path.length).join(' > ')),
         location: block.locate(path),
         implied: value === undefined && nests,
         malformed: value === undefined && !nests,

@@ -43,7 +43,7 @@ export function overrideSnippet(manager: PackageManager, redirects: readonly Red
   for (const redirect of redirects) {
     const keys = manager.spell(redirect);
     if (!keys) return undefined;
-    insert(tree, [...manager.home.path, ...keys], shownSpecifier(redirect.value));
+    insert(tree, [...manager.home.path, ...keys.map(shownSpecifier)], shownSpecifier(redirect.value));
   }
   const { file } = manager.home;
   return (file === 'package.json' ? jsonLines(tree) : [`# ${file}`, ...yamlLines(tree)]).join('\n');

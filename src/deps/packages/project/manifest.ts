@@ -71,11 +71,28 @@ function refuseMisshapen({ json, locate }: Manifest): void {
   }
 }
 
+const MOST_NESTING = 100;
+
+function refuseTooDeep(json: JsonObject, file: string): void {
+  let level: unknown[] = [json];
+  for (let depth = 0; level.length > 0; depth++) {
+    if (depth === MOST_NESTING) {
+      throw new DevsondeError('limit-exceeded', `The file nests more than ${MOST_NESTING} deep, which is the limit.`, {
+        location: { file },
+      });
+    }
+    level = level
+      .flatMap((one) => Object.values(one as object))
+      .filter((one) => typeof one === 'object' && one !== null);
+  }
+}
+
 /** `shownRoot` is the way from the folder that the user gave to the root. */
 export function readManifest(root: string, folder: string, shownRoot: string): Manifest {
   const file = posix.join(shownRoot, folder, 'package.json');
   const { text } = readTextFile(join(root, folder, 'package.json'), file);
   const json = parseJsonObject(text, file, 'Correct the file, or restore it from version control.');
+  refuseTooDeep(json, file);
   let lines: Map<string, number> | undefined;
   const locate = (path: readonly string[]): Location => {
     if (path.length === 0) return { file };

@@ -6,7 +6,7 @@ import { satisfies } from '../../versions.ts';
 import type { CreateManager } from '../manager.ts';
 import { readNpmLock } from './lockfile.ts';
 import { npmPeerVerdict } from './peers.ts';
-import { markInvalid } from './rules.ts';
+import { markInvalid, refit } from './rules.ts';
 import { applyNpmRules } from './scopes.ts';
 
 export const createNpm: CreateManager = (project) => {
@@ -29,6 +29,7 @@ export const createNpm: CreateManager = (project) => {
     readLockfile: (text, file) => readNpmLock(project, text, file),
     applyRules: applyNpmRules,
     spell: (redirect) => [...redirect.parents, redirect].map(selectorText),
+    refit: (rule) => refit(rule, project.manifests[0]),
     hasReferences: true,
     overridesPeers: true,
     onUnmetPeers: (edges) => npmPeerVerdict(project, edges),

@@ -53,6 +53,11 @@ function directObstacle(rule: OverrideRule, root: Manifest): Obstacle | undefine
   });
 }
 
+export function refit(rule: OverrideRule, root: Manifest): Obstacle['mended'] {
+  const meetsRoot = rule.parents.length === 0 && keyMatches(rule, root.dependencies.get(rule.name)?.specifier);
+  return meetsRoot ? directObstacle(rule, root)?.mended : undefined;
+}
+
 export function markInvalid(rules: OverrideRule[], root: Manifest): OverrideRule[] {
   for (const rule of rules) rule.obstacle = syntaxObstacle(rule);
   for (const [name, { specifier }] of root.dependencies) {
