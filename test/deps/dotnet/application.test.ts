@@ -118,7 +118,7 @@ test("a file that one program's output lacks is an error, with the reason", () =
 });
 
 test('many programs without a config share one note', async () => {
-  const programs = Object.fromEntries([...'ABCDEFG'].map((name) => [`${name}.exe`, app]));
+  const programs = Object.fromEntries('ABCDEFG'.split('').map((name) => [`${name}.exe`, app]));
   const { project } = await checkDependencies(scratch({ ...libraries, ...programs }));
   expect(project.notes).toEqual([expect.stringContaining('each run under their own .exe.config')]);
 });
