@@ -60,6 +60,18 @@ function writeText(out: Channel, exchanges: readonly Exchange[], findings: HttpF
   if (view === 'line' && exchanges.length > 0) out.write(out.style.dim('--entry NUMBER shows one in full.\n'));
 }
 
+/** An exchange at a time, since the document of a large file is longer than a string can be. */
+function writeJson(out: Channel, exchanges: readonly Exchange[], findings: HttpFinding[], options: Options): void {
+  const opening = (json: string): void => out.writeJson(json.slice(0, json.lastIndexOf(']')));
+  writeDocument({ ...out, writeJson: opening }, findings, { exchanges: [] });
+  for (const [index, exchange] of exchanges.entries()) {
+    if (out.closed.aborted) return;
+    const json = JSON.stringify(exchangeJson(redactExchange(exchange, options)), null, 2);
+    out.writeJson(`${index > 0 ? ',' : ''}${`\n${json}`.replaceAll('\n', '\n    ')}`);
+  }
+  out.writeJson(`${exchanges.length > 0 ? '\n  ' : ''}]\n}\n`);
+}
+
 export type ShowInvocation = Invocation<[string], Options>;
 
 interface Entries {
@@ -100,8 +112,7 @@ export async function run(invocation: ShowInvocation): Promise<number> {
 
   const findings = redactFindings(diagnoseHar(name, all, chosen), options);
   if (options.format === 'text') writeText(out, chosen, findings, options);
-  else if (options.format === 'json') {
-    writeDocument(out, findings, { exchanges: chosen.map((each) => exchangeJson(redactExchange(each, options))) });
-  } else await writeCiReport(out, options.format, { findings, all: options.all, ...(file !== '-' && { home: file }) });
+  else if (options.format === 'json') writeJson(out, chosen, findings, options);
+  else await writeCiReport(out, options.format, { findings, all: options.all, ...(file !== '-' && { home: file }) });
   return exitCodeFor(findings, options.failOn);
 }

@@ -58,3 +58,22 @@ test('a file past the limit is refused', async () => {
   truncateSync(join(cwd, 'a.har'), 501 * 2 ** 20);
   expect((await devsonde(['http', 'show', 'a.har'], { cwd })).stderr).toContain('limit of 500 MiB');
 });
+
+test("JSON keeps its layout, and a server's C1 controls do not reach the terminal", async () => {
+  const har = JSON.parse(text);
+  har.log.entries[0].request.url = 'https://example.com/\x9b2J';
+  const result = await devsonde(['http', 'show', '--format', 'json'], { input: JSON.stringify(har) });
+  expect(result.json().exchanges).toHaveLength(har.log.entries.length);
+  expect(result.stdout).toContain('\\u009b2J');
+  expect(result.stdout.replaceAll('\\u009b', '\x9b')).toBe(`${JSON.stringify(result.json(), null, 2)}\n`);
+});
+
+test("a file that Node's heap cannot hold is refused, and the advice works", async () => {
+  const har = JSON.parse(text);
+  har.log.entries[0].response.content.text = `ż${'x'.repeat(30_000_000)}`;
+  const file = join(scratch({ 'big.har': har }), 'big.har');
+  const attempt = (NODE_OPTIONS: string) => devsonde(['http', 'show', file, '--entry', '3'], { env: { NODE_OPTIONS } });
+  const refused = await attempt('--max-old-space-size=64');
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('needs more memory') });
+  expect((await attempt(/--max-old-space-size=\d+/.exec(refused.stderr)![0])).code).toBe(0);
+});

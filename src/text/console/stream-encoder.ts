@@ -28,8 +28,12 @@ interface StreamEncoder {
 // Composed with the accent after it, the last letter of a control sequence would no longer end the sequence.
 const BETWEEN_CONTROL_AND_ACCENT = /(?=\p{M})(?<=\x1b\[[0-?]*[ -/]*[@-~])/u;
 
-function escapeJson(json: string): string {
-  return json.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+// JSON.stringify leaves these controls as they are, and a terminal obeys them.
+const HIGH_CONTROLS = /[\x7f-\x9f]/g;
+const NOT_PLAIN_ASCII = /[^\0-\x7e]/g;
+
+function escapeJson(json: string, characters: RegExp): string {
+  return json.replace(characters, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 /** Turns text into the bytes that a stream's reader expects, and gives them to `emit` before `write` returns. */
@@ -76,7 +80,7 @@ export function createStreamEncoder(
 
   return {
     write,
-    losslessJson: (json) => (jsonNeedsEscapes ? escapeJson(json) : json),
+    losslessJson: (json) => escapeJson(json, jsonNeedsEscapes ? NOT_PLAIN_ASCII : HIGH_CONTROLS),
     choice,
     losses: () => fitter?.losses() ?? { replaced: 0, replacements: [] },
   };
