@@ -13,6 +13,7 @@ export async function run({ args: [program, args], options, terminal }: RunInvoc
     observer: log.observer,
     onFindings: (findings) => log.addFindings(findings),
     program,
+    args,
     env: process.env,
     proxy: options.proxy,
   });

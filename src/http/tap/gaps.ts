@@ -1,5 +1,6 @@
 // Words for what the tap knows that it missed.
 import { count } from '../../findings/wording.ts';
+import { shellWord } from '../../text/shell-word.ts';
 import { advice } from '../checks/advice.ts';
 import type { HttpFinding } from '../findings.ts';
 import type { Gap } from './records.ts';
@@ -51,4 +52,16 @@ export function gapFinding(reason: Reason, subject: string, amount = 1): HttpFin
   const { message, fix } = wordsFor(reason, amount);
   const evidence = { what: reason, count: amount };
   return { code: 'not-captured', severity: 'warning', subject, message, details: [], evidence, fixes: [advice(fix)] };
+}
+
+/** `preload` and `spools` are the paths that the tap needs. The user's sandbox is never widened for them. */
+export function permissionFinding(subject: string, preload: string, spools: string): HttpFinding {
+  const flags = [`--allow-fs-read=${preload}`, `--allow-fs-read=${spools}`, `--allow-fs-write=${spools}`];
+  return {
+    ...gapFinding('no-node', subject),
+    message:
+      "The tap did not start. Under Node's permission model, it must be allowed to load and to write its records.",
+    details: flags.map(shellWord),
+    fixes: [advice('Give node the flags above too.')],
+  };
 }

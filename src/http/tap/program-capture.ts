@@ -11,6 +11,7 @@ export interface ProgramCaptureOptions {
   onFindings: (findings: HttpFinding[]) => void;
   /** What those findings are about. */
   program: string;
+  args?: readonly string[] | undefined;
   /** The environment that the program would have had. */
   env: NodeJS.ProcessEnv;
   proxy?: boolean | undefined;
@@ -43,6 +44,10 @@ function inOneSequence({ onHead, onExchange, ...rest }: Observer): Observer {
   };
 }
 
+function usesPermissions({ args = [], env }: ProgramCaptureOptions): boolean {
+  return /(^|\s)--(experimental-)?permission(\s|$)/.test([...args, env.NODE_OPTIONS].join(' '));
+}
+
 export async function captureProgram(options: ProgramCaptureOptions): Promise<ProgramCapture> {
   const { onFindings, program, env, captureLimit } = options;
   let sawTraffic = false;
@@ -73,6 +78,7 @@ export async function captureProgram(options: ProgramCaptureOptions): Promise<Pr
     async finish({ started } = { started: true }) {
       await proxy?.close();
       const { findings, sawNode } = tap.finish(program);
+      if (started && !sawNode && usesPermissions(options) && !sawTraffic) findings.push(tap.permissionsNeeded(program));
       if (started && !sawTraffic && findings.length === 0) {
         findings.push(gapFinding(proxy ? 'proxy-unused' : sawNode ? 'no-traffic' : 'no-node', program));
       }

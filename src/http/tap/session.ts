@@ -2,17 +2,18 @@
 import { accessSync, constants, existsSync, mkdtempSync, rmSync, statfsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { DevsondeError, messageOf } from '../../findings/error.ts';
 import type { HttpFinding } from '../findings.ts';
 import { type CollectorOptions, createCollector } from './collector.ts';
 import { tappedEnvironment } from './environment.ts';
-import { gapFinding } from './gaps.ts';
+import { gapFinding, permissionFinding } from './gaps.ts';
 import { MARKERS } from './records.ts';
 import { spoolReader } from './spool-reader.ts';
 
 const SHARED_MEMORY = '/dev/shm';
 const LEAST_SHARED_MEMORY = 1024 ** 3;
+const SPOOL_PREFIX = 'devsonde-tap-';
 const POLL_MS = 40;
 /** More shares than a full backlog holds, so that only a process that is still writing can outlast them. */
 const MAX_FINAL_READS = 1000;
@@ -21,6 +22,8 @@ export interface TapSession {
   environment(base: NodeJS.ProcessEnv): NodeJS.ProcessEnv;
   /** Hands on all that is left and removes the spool. `findings` are about `subject`, and say what was missed. */
   finish(subject: string): { findings: HttpFinding[]; sawNode: boolean };
+  /** What to allow a program that runs under Node's permission model. */
+  permissionsNeeded(subject: string): HttpFinding;
 }
 
 /** A write to memory costs the program a fraction of one to a disk, and leaves no unmasked bytes there. */
@@ -39,7 +42,7 @@ function spoolHome(): string {
 function makeSpool(): string {
   try {
     // Only its owner can enter a folder made this way.
-    return mkdtempSync(join(spoolHome(), 'devsonde-tap-'));
+    return mkdtempSync(join(spoolHome(), SPOOL_PREFIX));
   } catch (cause) {
     const hint = 'Set TMPDIR to a folder that you can write to.';
     throw new DevsondeError('file-access', `Cannot make a temporary folder: ${messageOf(cause)}`, { hint, cause });
@@ -68,6 +71,7 @@ export function startTap(options: CollectorOptions): TapSession {
 
   return {
     environment: (base) => tappedEnvironment(base, preload, spool),
+    permissionsNeeded: (subject) => permissionFinding(subject, preload, join(dirname(spool), `${SPOOL_PREFIX}*`)),
     finish(subject) {
       clearTimeout(timer);
       try {

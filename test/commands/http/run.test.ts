@@ -68,3 +68,18 @@ test('a missing program is one message', async () => {
   expect(result.stderr).toContain('Cannot run no-such-program');
   expect(result.stderr).not.toContain('not-captured');
 });
+
+test("under Node's permission model, the flags that it names let the tap work", async () => {
+  const { url } = await rawServer(OK);
+  const known = (flag: string) => process.allowedNodeEnvironmentFlags.has(flag);
+  const model = [
+    known('--permission') ? '--permission' : '--experimental-permission',
+    ...['--allow-net'].filter(known),
+  ];
+  const attempt = (flags: string[]) =>
+    devsonde(['http', 'run', '--format', 'json', '--', node, ...model, ...flags, '-e', GET, url]);
+  const { findings } = JSON.parse((await attempt([])).stderr.trimEnd().split('\n').at(-1)!);
+  expect(findings[0].message).toContain('permission model');
+  const allowed = await attempt(findings[0].details.map((word: string) => word.replace(/^'|'$/g, '')));
+  expect(allowed.stderr).toContain('"status":200');
+});
