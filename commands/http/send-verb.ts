@@ -102,6 +102,19 @@ function declareOtherCurlFlags(send: Command): void {
   }
 }
 
+/** The words are not repeated, since a pasted command holds cookies and tokens. */
+function refuseStrayWords(send: Command): void {
+  const [first = '', ...rest] = send.args;
+  if (/^\s*curl(\.exe)?\s/.test(rest.length > 0 ? `${first} ` : first)) {
+    send.error('error: leave out the word curl.\n  Put devsonde http in its place, with no quotes around the whole.');
+  }
+  if (rest.length > 0) {
+    send.error(
+      `error: too many arguments: expected one URL but got ${send.args.length}.\n  Quote a value that has spaces. For the other verbs, see devsonde http --help.`,
+    );
+  }
+}
+
 export function declareSend(http: Command): void {
   const send = http
     .command('send', { isDefault: true })
@@ -110,6 +123,7 @@ export function declareSend(http: Command): void {
     .option('--url <url>', 'the URL, as a flag', collect)
     .option('-X, --request <method>', 'the method (default: GET, or POST with a body)')
     .option('-H, --header <header>', 'add "Name: value" or @FILE; "Name:" drops a default, "Name;" is empty', collect);
+  send.allowExcessArguments().hook('preAction', refuseStrayWords);
   declareBodyFlags(send);
   send
     .option('-G, --get', 'put the data in the query')

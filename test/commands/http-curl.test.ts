@@ -76,3 +76,13 @@ describe.skipIf(spawnSync('curl', ['--version']).status !== 0)('the server gets 
     expect(requests.map(comparable)).toEqual(expected);
   });
 });
+
+test.each([
+  [['curl', 'http://localhost:1', '-b', 'a=hunter2'], 'leave out the word curl'],
+  [["curl 'http://localhost:1' -b 'a=hunter2'"], 'leave out the word curl'],
+  [['http://localhost:1', '-H', 'Authorization:', 'hunter2'], 'Quote a value that has spaces'],
+])('the stray words of %j are explained, and not repeated', async (words, advice) => {
+  const { code, stderr } = await devsonde(['http', ...words]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining(advice)]);
+  expect(stderr).not.toContain('hunter2');
+});
