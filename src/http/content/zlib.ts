@@ -19,6 +19,15 @@ const PIECE = 64 * 1024;
 function drive(coding: string, stream: unknown, flush: number, finish: number): Decompressor {
   const engine = stream as Engine;
   const { _handle: handle, _writeState: state } = engine;
+  // Both are private to Node. Without them a body is shown undecoded, and is not blamed.
+  if (typeof handle?.writeSync !== 'function' || !(state instanceof Uint32Array)) {
+    engine.close();
+    return {
+      feed() {
+        throw new CodingError(coding, 'unsupported', `this devsonde cannot decode it on Node ${process.version}`);
+      },
+    };
+  }
   const output = Buffer.allocUnsafeSlow(PIECE);
   let error: CodingError | undefined;
   handle.onerror = (message, _, code) => {
