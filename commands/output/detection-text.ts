@@ -22,11 +22,9 @@ export function detectionVerdict(result: Detection | Undetected, style: Style, r
   return `${style.bold(encoding)} (${how}${extent})`;
 }
 
-/** One row for the best encoding, and then one for each alternative. */
+/** One row for the best encoding, and then one for each alternative. Scores would be read as probabilities. */
 export function candidateRows(result: Detection): string[] {
   const candidates = [result, ...result.alternatives];
   const width = Math.max(...candidates.map((candidate) => candidate.encoding.length));
-  return candidates.map(
-    (each) => `${each.encoding.padEnd(width)}  ${each.confidence.toFixed(2)}  ${printable(each.preview)}`,
-  );
+  return candidates.map((each) => `${each.encoding.padEnd(width)}  ${printable(each.preview)}`);
 }

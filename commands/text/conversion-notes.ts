@@ -21,7 +21,7 @@ export function conversionNotes(
     const first = report.invalid > 1 ? 'the first ' : '';
     lines.push(
       `${file}: ${dropInvalid ? 'dropped' : 'replaced'} ${count(report.invalid, `invalid ${encoding} sequence`)}, ${first}at byte offset ${offset} (${bytes}).`,
-      `  If the text is not in ${encoding}, name its encoding with -f.`,
+      `  If the text is not in ${encoding}, name its encoding with -f, or try -f auto.`,
     );
   }
   // The marks left by invalid input have just been counted.

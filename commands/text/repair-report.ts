@@ -11,7 +11,7 @@ const NOTES: Record<Outcome, (lines: string) => string> = {
   doubtful: (lines) => `left alone ${lines} that may be damaged; --explain shows the possible readings.`,
   lost: (lines) => `characters are lost (U+FFFD) on ${lines}. Only the original source has them.`,
   'invalid-bytes': (lines) =>
-    `kept bytes that are not UTF-8 on ${lines}. If the file is in a code page, use devsonde text convert first.`,
+    `kept bytes that are not UTF-8 on ${lines}. If the file is in a code page, use devsonde text convert -f auto first.`,
   'too-long': (lines) => `copied ${lines} of more than 1 MiB without looking for damage.`,
 };
 

@@ -48,3 +48,10 @@ test('any bytes get an answer or none', () => {
   const inRange = (bytes: Uint8Array) => (detectEncoding(bytes)?.confidence ?? 0) <= 1;
   fc.assert(fc.property(fc.uint8Array({ maxLength: 40 }), inRange), { seed: 1, numRuns: 100 });
 });
+
+test.each([
+  ['utf-8', `café one\n${POLISH}\0\n`],
+  ['ascii', 'started the job\nstopped\0 the job\n'],
+])('a stray NUL leaves a log in %s', (encoding, log) => {
+  expect(detectEncoding(Buffer.from(log))).toMatchObject({ encoding, basis: 'valid' });
+});

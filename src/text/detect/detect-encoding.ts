@@ -136,6 +136,14 @@ function isDamagedUtf8(sample: Buffer): boolean {
   return good > 0 && good >= bad * 10 && looksLikeText(text.replaceAll('\ufffd', ''));
 }
 
+/** A log can hold a few NULs. In UTF-16, every line feed has one beside it. */
+function hasOnlyStrayNuls(bytes: Buffer): boolean {
+  if (wholeUtf8Length(bytes) === undefined) return false;
+  const text = read(bytes.subarray(0, SAMPLE), 'utf-8');
+  const rest = text.replaceAll('\0', '');
+  return rest.length >= text.length * 0.9 && /[^\0]{4}\n[^\0]{4}/.test(text) && looksLikeText(rest);
+}
+
 /** Code, markup and English would outvote the few lines that show the encoding. A declaration is evidence too. */
 function tellingLines(sample: Buffer): Buffer {
   const lines = sample.toString('latin1').split('\n');
@@ -156,7 +164,7 @@ export function examineEncoding(input: Uint8Array, options: DetectOptions = {}):
   const unmarked = unmarkedForm(bytes);
   if (unmarked) return known(unmarked, 'byte-pattern', 0.95, head);
 
-  const hasNul = bytes.includes(0);
+  const hasNul = bytes.includes(0) && !hasOnlyStrayNuls(bytes);
   const ascii = isAscii(bytes);
   if (ascii && !hasNul) {
     // Colour codes have ESC too, but only ISO 2022 follows it with a dollar sign.
