@@ -13,7 +13,8 @@ export function proxyFailed(exchange: Exchange): HttpFinding[] {
   const [problem, fix] = wantsCredentials
     ? [
         tried ? 'did not accept the credentials' : 'asks for credentials',
-        "Put them in the proxy's URL, percent-encoded: http://user:password@host:port.",
+        // Masking would turn the password of a whole example URL into stars.
+        `${tried ? 'Check the' : 'Put'} USER:PASSWORD@ before the host in the proxy's URL, with both percent-encoded.`,
       ]
     : [
         `would not open a tunnel to ${url}`,

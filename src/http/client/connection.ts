@@ -1,6 +1,6 @@
 // One outgoing connection, which reports all that happens to it as events.
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
-import type { SecureContext } from 'node:tls';
+import type { SecureContext, TLSSocket } from 'node:tls';
 import { DevsondeError } from '../../findings/error.ts';
 import type { ConnectionChange } from '../capture/events.ts';
 import { addressesOf, causeOf, tlsFactsOf } from '../capture/socket-facts.ts';
@@ -78,6 +78,27 @@ function secureContextOf({ ca, cert, key = cert, passphrase }: NetworkOptions): 
   }
 }
 
+/** Node would drop a certificate that it rejects. It is still verified, and `refusalOf` enforces the verdict. */
+export function startTls(plain: Socket, { host, offerHttp2 }: Route, secureContext: SecureContext): TLSSocket {
+  return process.getBuiltinModule('node:tls').connect({
+    socket: plain,
+    host,
+    servername: isIP(host) ? undefined : host.replace(/\.$/, ''),
+    secureContext,
+    ALPNProtocols: offerHttp2 ? ['h2', 'http/1.1'] : ['http/1.1'],
+    rejectUnauthorized: false,
+  });
+}
+
+export function refusalOf(
+  { verifyError: code }: { verifyError?: string | undefined },
+  insecure = false,
+): FailureCause | undefined {
+  return code === undefined || insecure
+    ? undefined
+    : { kind: 'error', code, message: 'the certificate did not verify' };
+}
+
 /** `onReady` is called once the connection is fit to carry a request: a certificate that fails ends it instead. */
 export function openConnection(
   route: Route,
@@ -122,21 +143,14 @@ export function openConnection(
     if (ended) return;
     report({ type: 'connected', ...addressesOf(plain) });
     if (!secureContext) return listen();
-    // Node would drop a certificate that it rejects. It is still verified, and the verdict is enforced below.
-    const encrypted = process.getBuiltinModule('node:tls').connect({
-      socket: plain,
-      host,
-      servername: isIP(host) ? undefined : host.replace(/\.$/, ''),
-      secureContext,
-      ALPNProtocols: route.offerHttp2 ? ['h2', 'http/1.1'] : ['http/1.1'],
-      rejectUnauthorized: false,
-    });
+    const encrypted = startTls(plain, route, secureContext);
     socket = encrypted;
     encrypted.on('error', fail).once('secureConnect', () => {
       const facts = tlsFactsOf(encrypted);
       report({ type: 'secured', tls: facts });
-      if (facts.verifyError === undefined || options.insecure) listen();
-      else end({ kind: 'error', code: facts.verifyError, message: 'the certificate did not verify' });
+      const refusal = refusalOf(facts, options.insecure);
+      if (refusal) end(refusal);
+      else listen();
     });
   }
 

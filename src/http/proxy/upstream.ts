@@ -1,10 +1,9 @@
 // Reaches a server: directly, or through the forward proxy that the user already had.
 import { once } from 'node:events';
-import { isIP, type Socket } from 'node:net';
-import { connect } from 'node:tls';
+import type { Socket } from 'node:net';
 import type { Opened } from '../capture/events.ts';
 import { causeOf, tlsFactsOf } from '../capture/socket-facts.ts';
-import { type Endpoint, openConnection } from '../client/connection.ts';
+import { type Endpoint, openConnection, refusalOf, startTls } from '../client/connection.ts';
 import type { ForwardProxy } from '../client/proxy-choice.ts';
 import { type Exchange, type FailureCause, hostAndPort } from '../exchange.ts';
 import type { Channel, Hub } from './hub.ts';
@@ -62,17 +61,9 @@ function establish(hub: Hub, to: Destination, channel: Channel): Promise<Socket 
   });
 }
 
-/** Apart from `openConnection`, which would parse the whole bundle of authorities again for each connection. */
-async function encrypt(hub: Hub, plain: Socket, { host }: Endpoint, channel: Channel): Promise<Socket | undefined> {
-  const socket = connect({
-    socket: plain,
-    host,
-    servername: isIP(host) ? undefined : host.replace(/\.$/, ''),
-    secureContext: hub.trusted(),
-    ALPNProtocols: ['http/1.1'],
-    // The verdict is enforced below, once the certificate is on record.
-    rejectUnauthorized: false,
-  });
+/** Apart from `openConnection`, because the relay needs the plain socket too, and a loop is refused before TLS. */
+async function encrypt(hub: Hub, plain: Socket, to: Endpoint, channel: Channel): Promise<Socket | undefined> {
+  const socket = startTls(plain, to, hub.trusted());
   hub.track(socket);
   const signal = AbortSignal.timeout(CONNECT_TIMEOUT_MS);
   let cause: FailureCause;
@@ -80,8 +71,9 @@ async function encrypt(hub: Hub, plain: Socket, { host }: Endpoint, channel: Cha
     await once(socket, 'secureConnect', { signal });
     const tls = tlsFactsOf(socket);
     channel.report({ type: 'secured', tls });
-    if (tls.verifyError === undefined || hub.insecure) return socket;
-    cause = { kind: 'error', code: tls.verifyError, message: 'the certificate did not verify' };
+    const refusal = refusalOf(tls, hub.insecure);
+    if (!refusal) return socket;
+    cause = refusal;
   } catch (error) {
     cause = signal.aborted ? TIMED_OUT : causeOf(error);
   }
