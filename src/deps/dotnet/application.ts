@@ -10,7 +10,6 @@ import { chosenHosts, hostsIn, runtimeOf, unreached } from './hosts.ts';
 import { existing, type Layout, layoutOf } from './layout.ts';
 
 export type { Application } from './deployment.ts';
-export { isDotnetPath } from './detect.ts';
 
 function namedAssembly({ assembly }: Layout, files: readonly DeployedFile[]): DeployedAssembly | undefined {
   const named = files.find(({ path }) => path === assembly);

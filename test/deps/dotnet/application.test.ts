@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { isDotnetPath, loadApplication } from '../../../src/deps/dotnet/application.ts';
+import { loadApplication } from '../../../src/deps/dotnet/application.ts';
+import { isDotnetPath } from '../../../src/deps/dotnet/detect.ts';
 import { checkApplication } from '../../../src/deps/dotnet/checks/check-application.ts';
 import { auditOverrides, checkDependencies } from '../../../src/deps/index.ts';
 import { repository } from '../../support/cli.ts';
