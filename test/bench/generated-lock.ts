@@ -17,7 +17,7 @@ export function generatedProject(size: number, tangled: boolean): Files {
   const packages: Record<string, object> = { '': root };
   const entry = (index: number, version: string) => ({
     version,
-    resolved: `https://registry.npmjs.org/${name(index)}/-/${name(index)}-${version}.tgz`,
+    resolved: `https://registry.example/${name(index)}/-/${name(index)}-${version}.tgz`,
     integrity: `sha512-${String(index).padStart(86, 'A')}==`,
   });
 
