@@ -25,7 +25,7 @@ export interface Element extends Place {
 const MAX_DEPTH = 200;
 
 function tooDeep(file: string): DevsondeError {
-  const message = `${file} nests its elements deeper than the limit of ${MAX_DEPTH}.`;
+  const message = `The file nests its elements deeper than the limit of ${MAX_DEPTH}.`;
   return new DevsondeError('limit-exceeded', message, { location: { file } });
 }
 

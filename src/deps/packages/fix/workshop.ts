@@ -12,6 +12,7 @@ import { copyOfProject, type Project } from '../project/project.ts';
 import type { Candidate } from './candidate.ts';
 import { applyEdits, type Files } from './edits/apply-edits.ts';
 import { manifestFile } from './edits/project-edits.ts';
+import { exposeHoistedConflicts } from './forced-lock.ts';
 import { loadNpmOptions } from './registry/npm-options.ts';
 import { openRegistry, type Registry } from './registry/registry.ts';
 import { openResolver } from './resolvers/open-resolver.ts';
@@ -91,8 +92,10 @@ export async function withWorkshop<Result>(
     if (lockfile && !originals.has(lockfile))
       for (const entry of readOriginals(project, [lockfile])) originals.set(...entry);
 
+    const stagedGraph = async (): Promise<Graph> => loadGraph(await copyOfProject(project, sandbox.root), 'lockfile');
+
     async function examine(files: Files, refusal?: Refusal, known?: Graph): Promise<State> {
-      const graph = known ?? (await loadGraph(await copyOfProject(project, sandbox.root), 'lockfile'));
+      const graph = known ?? (await stagedGraph());
       const unpublished = await unpublishedRanges(graph, registry);
       const claim = refusal?.unpublished;
       // A manager may word another failure as a missing version, so the registry has the last word.
@@ -120,6 +123,8 @@ export async function withWorkshop<Result>(
       if (typeof resolver === 'string') return { ...state, files };
       const phases = pins.length > 0 ? [applyEdits(files, pins), files] : [files];
       let refusal: Refusal | undefined;
+      let overruled: Refusal | undefined;
+      const isFirstLock = !files.has(resolver.lockfile);
       let lock = files.get(resolver.lockfile);
       for (const [index, phase] of phases.entries()) {
         signal?.throwIfAborted();
@@ -127,11 +132,22 @@ export async function withWorkshop<Result>(
         sandbox.stage(phase, resolver.lockfile);
         refusal = await resolver.relock({ way: index === 0 ? way : 0, names, copies });
         if (refusal) break;
+        overruled ??= resolver.forcedPast?.();
         lock = sandbox.read(resolver.lockfile);
       }
       if (!refusal && lock !== undefined) files.set(resolver.lockfile, lock);
       sandbox.stage(files, resolver.lockfile);
-      return examine(files, refusal);
+      if (refusal || !overruled || !isFirstLock || project.npmrc.get('force')) return examine(files, refusal);
+      const graph = await stagedGraph();
+      // Later trials would keep the second copy of the peer, so they lock afresh.
+      if (exposeHoistedConflicts(graph)) files.delete(resolver.lockfile);
+      const forced = await examine(files, undefined, graph);
+      if (!forced.findings.some(({ severity }) => severity === 'error')) {
+        graph.unchecked.push(
+          `why a plain install stops (${overruled.reason}). This report is on what --force would lock.`,
+        );
+      }
+      return forced;
     };
 
     return {

@@ -141,3 +141,12 @@ test.each(Object.entries(LAYOUTS))('keeps %s in the manifest and the lockfile', 
     );
   }
 });
+
+test("a workspace's conflict that stops a first install is an error, though force would hoist it away", async () => {
+  await useRegistry(PUBLISHED);
+  const folder = scratch({ 'package.json': { name: 'root', workspaces: ['app'] }, 'app/package.json': CONFLICT });
+  expect((await planFix(folder)).findings).toMatchObject([
+    { code: 'peer-conflict', severity: 'error', subject: 'host' },
+  ]);
+  expect((await fix(folder))[0]).toEqual(['upgrade']);
+});

@@ -74,7 +74,9 @@ export function npmResolver({ project, folder, options, signal }: ResolverContex
     return new Map(Object.entries(objectOf(packages)).map(([id, entry]) => [id, objectOf(entry).version]));
   }
 
+  let forcedPast: Refusal | undefined;
   return {
+    forcedPast: () => forcedPast,
     label: "npm's resolver",
     lockfile,
     ways: WAYS.length,
@@ -85,7 +87,8 @@ export function npmResolver({ project, folder, options, signal }: ResolverContex
       const update = recipe.update ? names : [];
       // Forcing lets the checks see a conflict, but it can also keep one that npm would have resolved.
       let outcome = await build(false, update);
-      if (typeof outcome !== 'string' && !outcome.unpublished) outcome = await build(true, update);
+      forcedPast = typeof outcome === 'string' || outcome.unpublished ? undefined : outcome;
+      if (forcedPast) outcome = await build(true, update);
       if (typeof outcome !== 'string') return outcome;
       writeFileSync(path, outcome);
       return undefined;

@@ -25,6 +25,8 @@ export interface Resolver {
   ways: number;
   /** Brings the lockfile up to date, moving as little as it can. A peer conflict is locked, not refused. */
   relock(request: RelockRequest): Promise<Refusal | undefined>;
+  /** The refusal that the last `relock` had to force its way past, if any. */
+  forcedPast?(): Refusal | undefined;
   /** Whether a clean install would take the lockfile as it is. */
   confirm(): Promise<Refusal | undefined>;
 }
