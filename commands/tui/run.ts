@@ -12,8 +12,11 @@ import { requireTerminal } from './session.ts';
 export async function run({ args: [program, args], options, terminal }: RunInvocation): Promise<number> {
   requireTerminal();
   const { store, transcript, observer, onFindings, close } = openLiveCapture(terminal, options, 'Output');
-  const capture = await captureProgram({ observer, onFindings, program, env: process.env, proxy: options.proxy });
-  const command = [program, ...args].map((word) => shellWord(word)).join(' ');
+  const capture = await captureProgram({ observer, onFindings, program, args, env: process.env, proxy: options.proxy });
+  // Arguments can hold a secret under any name, so only a leading script's name is shown.
+  const command = [program, ...args.slice(0, 1).filter((word) => /^[^-=:]+\.\w+$/.test(word))]
+    .map((word) => shellWord(word))
+    .join(' ');
   let onStart: (child: ChildProcess) => void = () => {};
   const started = new Promise<ChildProcess>((resolve) => (onStart = resolve));
   const running = runChild(program, args, {

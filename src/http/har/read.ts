@@ -15,8 +15,8 @@ const MAX_HAR_MIB = 500;
 const MIB = 1024 * 1024;
 // What one key of the JSON costs, parsed and then as part of an exchange.
 const HEAP_BYTES_PER_KEY = 90;
-// The young generation counts as available, but holds nothing for long.
-const HEAP_RESERVE = 64 * MIB;
+// The young generation counts as available, but holds nothing for long. It is four times as large from Node 23 on.
+const HEAP_RESERVE = (Number.parseInt(process.versions.node, 10) < 23 ? 64 : 208) * MIB;
 
 /** Running out of heap cannot be caught, so it must be foreseen. */
 function checkHeap(bytesNeeded: number, name: string): void {

@@ -52,7 +52,7 @@ test('reads a file again in the chosen alternative', async () => {
   await press('d', 'Press o to open a file');
   const path = saved(transcode('Zażółć gęślą', { to: 'cp1250' }).bytes);
   await press(`o${paste(path)}\r`, 'unsure');
-  const [, second] = /║ {5}(\S+) +\d\.\d\d/.exec(await press('', '> *'))!;
+  const [, second] = /║ {5}(\S+) +Za/.exec(await press('', '> *'))!;
   await press('j\r', `read as ${second}`);
   await press('ecp1250\r', /│ Zażółć gęślą/);
 });
