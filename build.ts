@@ -43,7 +43,8 @@ const lazyChildProcess: Plugin = {
 };
 
 // Node compiles a whole file before it runs any of it, so each area's verbs are a bundle of their own.
-const AREAS = ['deps', 'http', 'text', 'explain'];
+// So is `http send`, where start-up is most of the time.
+const AREAS = ['deps', 'http', 'http/send', 'text', 'explain'];
 
 /** Has the argument parser load the bundle of the verb that it runs. */
 const verbsByArea: Plugin = {
@@ -53,7 +54,7 @@ const verbsByArea: Plugin = {
       contents: `
         const load = (area) => loadBeside('./verbs-' + area + '.cjs');
         export const invoke = async (name, ...rest) =>
-          (name.startsWith('tui') ? await import('./tui/invoke.js') : load(name.split(' ')[0])).invoke(name, ...rest);
+          (name.startsWith('tui') ? await import('./tui/invoke.js') : load(name === 'http send' ? 'http-send' : name.split(' ')[0])).invoke(name, ...rest);
         export const showText = (...args) => load('explain').showText(...args);`,
     }));
   },
@@ -124,7 +125,8 @@ const builds = await Promise.all([
     build({
       ...command,
       entryPoints: ['commands/invoke.ts'],
-      outfile: `dist/verbs-${area}.cjs`,
+      outfile: `dist/verbs-${area.replace('/', '-')}.cjs`,
+      minifyIdentifiers: true,
       plugins: [withoutOtherAreas(area)],
     }),
   ),
