@@ -7,7 +7,7 @@ import { declareDeps } from './deps/verbs.ts';
 import { declareHttp } from './http/verbs.ts';
 import { declareText } from './text/verbs.ts';
 import { examples, formatOptions, lazily, runVerb, showParserOutput } from './declare.ts';
-import { EXIT } from './verb.ts';
+import { canShowApp, EXIT } from './verb.ts';
 
 declare const DEVSONDE_VERSION: string;
 
@@ -85,7 +85,7 @@ program
         `error: ${path.replace(/(?<=:\/\/).*/s, '...')}: ${cause}${hint ? `\n(Did you mean ${hint}?)` : ''}`,
       );
     }
-    if (process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb') await runVerb(program, 'tui open');
+    if (canShowApp()) await runVerb(program, 'tui open');
     else program.help();
   });
 

@@ -28,3 +28,8 @@ export interface Verb {
   /** Resolves to the exit code. A `DevsondeError` becomes one message and exit 2. */
   run(invocation: Invocation<never, never>): Promise<number> | number;
 }
+
+/** Whether the full-screen app has a terminal to run on. */
+export function canShowApp(): boolean {
+  return process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb';
+}

@@ -11,7 +11,7 @@ export interface CaptureOptions {
   har?: string;
 }
 
-function repeated(value: string, earlier: string[] = []): string[] {
+export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 

@@ -1,4 +1,5 @@
 // The log of `http run` and `http proxy`: each exchange as it ends, what is wrong with it, and a closing summary.
+import { compareText } from '../../src/findings/severity.ts';
 import { count } from '../../src/findings/wording.ts';
 import type { Observer } from '../../src/http/capture/events.ts';
 import type { Exchange } from '../../src/http/exchange.ts';
@@ -36,7 +37,7 @@ function outcomeOf({ failure, response }: Exchange): string {
 
 function tallyWords(tally: ReadonlyMap<string, number>): string {
   return [...tally]
-    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .sort(([a], [b]) => compareText(a, b))
     .map(([kind, amount]) => `${amount} ${kind}`)
     .join(', ');
 }

@@ -1,7 +1,7 @@
 // Declares `http send`. It is loaded for --help, so it imports nothing from src/.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { examples, failOnOption, formatOption, lazily } from '../declare.ts';
-import { captureOptions } from './capture-options.ts';
+import { captureOptions, repeated } from './capture-options.ts';
 
 const DATA_FLAGS = [
   ['-d, --data <text>', 'the body; several are joined with &. @FILE or @- is read without its line ends'],
@@ -57,10 +57,6 @@ const LACKING: Readonly<Record<string, string>> = {
     ].map((flags) => [flags, 'Leave it out. devsonde http send --help lists the flags that there are.']),
   ),
 };
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
 
 function milliseconds(seconds: string): number {
   if (!/^(\d+\.?\d*|\.\d+)$/.test(seconds)) throw new InvalidArgumentError('Give seconds, such as 2.5.');
@@ -120,16 +116,16 @@ export function declareSend(http: Command): void {
     .command('send', { isDefault: true })
     .description("send one request, with curl's flags, and show the bytes sent and received (the default)")
     .argument('[url]', 'an http or https URL; with no scheme, http')
-    .option('--url <url>', 'the URL, as a flag', collect)
+    .option('--url <url>', 'the URL, as a flag', repeated)
     .option('-X, --request <method>', 'the method (default: GET, or POST with a body)')
-    .option('-H, --header <header>', 'add "Name: value" or @FILE; "Name:" drops a default, "Name;" is empty', collect);
+    .option('-H, --header <header>', 'add "Name: value" or @FILE; "Name:" drops a default, "Name;" is empty', repeated);
   send.allowExcessArguments().hook('preAction', refuseStrayWords);
   declareBodyFlags(send);
   send
     .option('-G, --get', 'put the data in the query')
     .option('-I, --head', 'send HEAD')
     .option('-u, --user <user:password>', 'Basic authorization')
-    .option('-b, --cookie <cookies>', '"a=1; b=2", or a Netscape cookie file', collect)
+    .option('-b, --cookie <cookies>', '"a=1; b=2", or a Netscape cookie file', repeated)
     .option('-A, --user-agent <name>', 'the User-Agent')
     .option('-e, --referer <url>', 'the Referer; ";auto" sets it at each redirect')
     .option('-g, --globoff', 'keep a backslash before [ ] { } in the URL')
@@ -143,7 +139,7 @@ export function declareSend(http: Command): void {
     .option('--connect-timeout <seconds>', 'the limit for connecting', milliseconds)
     .option('-x, --proxy <url>', 'an http or https proxy (default: http_proxy, https_proxy, all_proxy)')
     .option('--noproxy <hosts>', 'hosts to reach directly (default: no_proxy)')
-    .option('--resolve <host:port:address>', 'use this address instead of DNS', collect)
+    .option('--resolve <host:port:address>', 'use this address instead of DNS', repeated)
     .option('--compressed', 'ask for compression, and undo it for -o')
     .option('--http2', 'offer HTTP/2 over TLS; it is shown decoded')
     .option('--http2-prior-knowledge', 'speak HTTP/2 without TLS')

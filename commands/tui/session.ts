@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { canShowApp } from '../verb.ts';
 import { DevsondeError } from '../../src/findings/error.ts';
 import { wantsColour } from '../output/style.ts';
 import type { Opening } from './app.tsx';
@@ -8,7 +9,7 @@ import { openScreen } from './terminal/screen.ts';
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export function requireTerminal(): void {
-  if (process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb') return;
+  if (canShowApp()) return;
   throw new DevsondeError('invalid-argument', '--tui needs a terminal for both input and output.', {
     hint: 'Leave it out.',
   });

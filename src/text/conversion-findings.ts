@@ -1,3 +1,4 @@
+import { advice } from '../findings/advice.ts';
 import { count } from '../findings/wording.ts';
 import type { TextFinding } from './catalogue.ts';
 import { nameCharacter } from './fit/substitute.ts';
@@ -28,7 +29,7 @@ export function conversionFindings(file: string, encoding: string, report: Trans
       details: [`The first is at byte offset ${first.offset}: ${first.bytes}.`],
       location: { file },
       evidence: { ...first, count: report.invalid },
-      fixes: [{ summary: 'If the text is in another encoding, name it with -f.', risk: 'low', verified: false }],
+      fixes: [advice('If the text is in another encoding, name it with -f.')],
     });
   }
   return findings;

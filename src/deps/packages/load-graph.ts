@@ -43,7 +43,7 @@ export async function loadGraph(
   }
 
   const locked =
-    lockfile && manager.readLockfile(readTextFile(lockfile.path, lockfile.file).text, lockfile.file, inForce);
+    lockfile && manager.readLockfile(() => readTextFile(lockfile.path, lockfile.file).text, lockfile.file, inForce);
   let source: Source;
   if (locked && !installed) source = { ...locked, source: 'lockfile' };
   else if (hasModules)

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Semver from 'semver';
+import { compareText } from '../../findings/severity.ts';
 import { memoised } from './memoised.ts';
 
 interface SemverModules {
@@ -119,7 +120,7 @@ export function compareVersions(a: string, b: string): number {
   const [first, second] = [tripleOf(a), tripleOf(b)];
   if (first && second) return compareTriples(first, second);
   if (isVersion(a) && isVersion(b)) return semver('functions/compare')(a, b, LOOSE);
-  return a < b ? -1 : a > b ? 1 : 0;
+  return compareText(a, b);
 }
 
 /** The lowest version of each alternative in a range. */

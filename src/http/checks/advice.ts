@@ -1,10 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import type { Fix } from '../../findings/finding.ts';
 import { shellWord } from '../../text/shell-word.ts';
 import { type Attempt, type Exchange, hostAndPort } from '../exchange.ts';
-
-export function advice(summary: string): Fix {
-  return { summary, risk: 'low', verified: false };
-}
 
 /** The same URL on the same port, with TLS turned on or off. */
 export function otherScheme({ url, connection, proxy }: Exchange, summary: string): Fix {

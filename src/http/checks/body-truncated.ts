@@ -1,7 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import { count } from '../../findings/wording.ts';
 import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice } from './advice.ts';
 
 export function bodyTruncated({ id, url, failure, response }: Exchange): HttpFinding[] {
   if (!response || (failure?.kind !== 'error' && failure?.kind !== 'closed')) return [];

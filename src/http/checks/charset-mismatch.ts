@@ -1,11 +1,11 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import { advice } from '../../findings/advice.ts';
 import { detectEncoding } from '../../text/detect/detect-encoding.ts';
 import type { Content } from '../content/decode-content.ts';
 import { isJsonType, isTextType, mediaTypeOf } from '../content/media-type.ts';
 import { type BodyText, DEFAULT_CHARSET, decodeAs, readText, TEXT_LIMIT, webCharset } from '../content/text.ts';
 import { type Exchange, type Message, sideOf } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice } from './advice.ts';
 
 interface Mismatch {
   declared: string;

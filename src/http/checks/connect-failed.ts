@@ -1,6 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice, describeAttempt, serverOf } from './advice.ts';
+import { describeAttempt, serverOf } from './advice.ts';
 
 const CHECK_PROXY =
   'This is the proxy, not the server. Check -x and the http_proxy, https_proxy and all_proxy variables.';

@@ -1,6 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice, otherScheme, serverOf } from './advice.ts';
+import { otherScheme, serverOf } from './advice.ts';
 import { isTlsFailure } from './tls-failed.ts';
 
 const CLOSED_BY_PEER = 'The server, or something on the way to it, ended the connection. The client did not.';

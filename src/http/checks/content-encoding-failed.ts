@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { advice } from '../../findings/advice.ts';
 import type { Severity } from '../../findings/finding.ts';
 import { findCharset } from '../../text/charsets/registry.ts';
 import { hasZlibHeader } from '../content/codings.ts';
@@ -6,7 +7,6 @@ import type { Content } from '../content/decode-content.ts';
 import { formatOf, isTextType, mediaTypeOf } from '../content/media-type.ts';
 import { type Exchange, type Message, sideOf } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice } from './advice.ts';
 
 interface Diagnosis {
   severity: Severity;

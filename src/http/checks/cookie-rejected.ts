@@ -2,9 +2,9 @@
 import { createRequire } from 'node:module';
 import { isIP } from 'node:net';
 import type * as Tldts from 'tldts';
+import { advice } from '../../findings/advice.ts';
 import { type Exchange, headersNamed } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice } from './advice.ts';
 
 interface Cookie {
   name: string;

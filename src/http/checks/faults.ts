@@ -1,7 +1,7 @@
 // What the two checks on the parser's faults share.
+import { advice } from '../../findings/advice.ts';
 import type { Finding, Severity } from '../../findings/finding.ts';
 import { type Exchange, type Fault, messagesOf, type Side, sideOf } from '../exchange.ts';
-import { advice } from './advice.ts';
 
 export type FaultWords<Kind extends string> = Readonly<
   Record<Kind, { severity: Severity; problem: string; fix: string }>

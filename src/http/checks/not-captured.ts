@@ -1,7 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import { count } from '../../findings/wording.ts';
 import { type Exchange, messagesOf, sideOf } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice } from './advice.ts';
 
 export function notCaptured(exchange: Exchange): HttpFinding[] {
   return messagesOf(exchange).flatMap((message) => {

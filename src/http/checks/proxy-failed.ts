@@ -1,6 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import { type Exchange, headersNamed } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice, serverOf } from './advice.ts';
+import { serverOf } from './advice.ts';
 
 export function proxyFailed(exchange: Exchange): HttpFinding[] {
   const { id, url, method, request, response, connection } = exchange;

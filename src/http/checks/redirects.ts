@@ -1,9 +1,9 @@
+import { advice } from '../../findings/advice.ts';
 import { count, list } from '../../findings/wording.ts';
 import { type Exchange, type Header, headersNamed } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
 import { isHttpUrl, loopOf, redirectOf } from '../location.ts';
 import { secretNames } from '../redaction/names.ts';
-import { advice } from './advice.ts';
 
 export interface RedirectPolicy {
   /** The client meant to follow every redirect, so one that leads nowhere has failed the request. */

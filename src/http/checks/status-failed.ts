@@ -1,6 +1,6 @@
+import { advice } from '../../findings/advice.ts';
 import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice } from './advice.ts';
 import { proxyFailed } from './proxy-failed.ts';
 
 /** Only on request: an error status is an answer, and the exchange itself worked. */

@@ -1,6 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import type { Exchange, Phase } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice, describeAttempt, serverOf } from './advice.ts';
+import { describeAttempt, serverOf } from './advice.ts';
 
 const WORDS: Readonly<Record<Phase, readonly [doing: string, fix: string]>> = {
   dns: ['looking up the name of', "Check this machine's network and DNS settings."],

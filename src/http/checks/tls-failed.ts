@@ -1,8 +1,9 @@
+import { advice } from '../../findings/advice.ts';
 import type { Fix } from '../../findings/finding.ts';
 import { list } from '../../findings/wording.ts';
 import type { Exchange } from '../exchange.ts';
 import type { HttpFinding } from '../findings.ts';
-import { advice, otherScheme, serverOf } from './advice.ts';
+import { otherScheme, serverOf } from './advice.ts';
 
 function diagnose(exchange: Exchange, code: string, reason: string): [string, Fix] {
   const server = serverOf(exchange);

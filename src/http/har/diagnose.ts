@@ -1,7 +1,7 @@
+import { advice } from '../../findings/advice.ts';
 import { groupBy } from '../../findings/group-by.ts';
 import { sortFindings } from '../../findings/severity.ts';
 import { count } from '../../findings/wording.ts';
-import { advice } from '../checks/advice.ts';
 import { checkExchange } from '../checks/check-exchange.ts';
 import { checkRedirects } from '../checks/redirects.ts';
 import { messagesOf } from '../exchange.ts';

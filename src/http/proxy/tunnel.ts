@@ -1,9 +1,9 @@
 // What follows a CONNECT request: decryption, or bytes passed on as they are.
 import { isIP } from 'node:net';
 import { createSecureContext, createServer } from 'node:tls';
+import { advice } from '../../findings/advice.ts';
 import { messageOf } from '../../findings/error.ts';
 import { causeOf } from '../capture/socket-facts.ts';
-import { advice } from '../checks/advice.ts';
 import { hostAndPort } from '../exchange.ts';
 import type { Leaf } from './authority.ts';
 import type { Channel, Hub } from './hub.ts';

@@ -1,7 +1,7 @@
 // Words for what the tap knows that it missed.
+import { advice } from '../../findings/advice.ts';
 import { count } from '../../findings/wording.ts';
 import { shellWord } from '../../text/shell-word.ts';
-import { advice } from '../checks/advice.ts';
 import type { HttpFinding } from '../findings.ts';
 import type { Gap } from './records.ts';
 

@@ -1,3 +1,4 @@
+import { advice } from '../../../findings/advice.ts';
 import { sortFindings } from '../../../findings/severity.ts';
 import { bindApplication, type HostBinds } from '../binder.ts';
 import type { Application } from '../deployment.ts';
@@ -23,7 +24,7 @@ function unreadable({ files }: Application): DotnetFinding[] {
             details: [],
             location: { file },
             evidence: { file, reason: content.reason },
-            fixes: [{ summary: 'Build or copy it again.', risk: 'low', verified: false }],
+            fixes: [advice('Build or copy it again.')],
           },
         ]
       : [],

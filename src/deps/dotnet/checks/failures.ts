@@ -1,4 +1,5 @@
 // The references that do not bind: a wrong file once for each config that must change, an absent one once.
+import { advice } from '../../../findings/advice.ts';
 import { type Fix, formatLocation, type Severity } from '../../../findings/finding.ts';
 import { groupBy } from '../../../findings/group-by.ts';
 import { list } from '../../../findings/wording.ts';
@@ -183,9 +184,7 @@ function missing(failures: Failures, application: Application): DotnetFinding {
     ],
     location: codeBase ?? { file: referencedIn },
     evidence: { failures },
-    fixes: [
-      { summary: `Deploy it as ${probed[0]}.${core ? '' : ' No redirect can help.'}`, risk: 'low', verified: false },
-    ],
+    fixes: [advice(`Deploy it as ${probed[0]}.${core ? '' : ' No redirect can help.'}`)],
   };
 }
 

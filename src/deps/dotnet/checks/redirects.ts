@@ -1,4 +1,5 @@
 // A verdict for every redirect: what it changes, or why it does nothing.
+import { advice } from '../../../findings/advice.ts';
 import type { Severity } from '../../../findings/finding.ts';
 import { groupBy } from '../../../findings/group-by.ts';
 import { list } from '../../../findings/wording.ts';
@@ -253,7 +254,7 @@ export function redirectFindings(redirects: readonly AuditedRedirect[]): Redirec
         location: verdict === 'shadowed' ? location : causeAt,
         cause: verdict === 'ignored' ? shared : undefined,
         evidence: { redirect },
-        fixes: remedy ? [{ summary: remedy, risk: 'low', verified: false }] : [],
+        fixes: remedy ? [advice(remedy)] : [],
       },
     ];
   });

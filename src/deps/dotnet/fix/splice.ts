@@ -1,11 +1,8 @@
+import { splice } from '../../changes/splice.ts';
 import type { Element, Place } from '../config/xml.ts';
 
 /** Markup to insert, a line to a string. A nested list is indented one step further. */
 export type Lines = readonly (string | Lines)[];
-
-function splice(text: string, start: number, end: number, insert: string): string {
-  return text.slice(0, start) + insert + text.slice(end);
-}
 
 /** Only ASCII comes out, so the value suits a file in any encoding. */
 export function escapeValue(value: string): string {

@@ -1,3 +1,4 @@
+import { advice } from '../../../findings/advice.ts';
 import type { Fix } from '../../../findings/finding.ts';
 import { list } from '../../../findings/wording.ts';
 import { groupBy } from '../../../findings/group-by.ts';
@@ -111,7 +112,7 @@ function fixesFor(graph: Graph, name: string, evidence: DuplicateEvidence, clash
     commonVersion === null
       ? catchUp(name, evidence)
       : `Lock a release of ${name} that every range admits, if there is one; the lowest such number is ${commonVersion}.`;
-  return [{ summary, risk: 'low', verified: false }, redirectAll(graph, name, evidence)];
+  return [advice(summary), redirectAll(graph, name, evidence)];
 }
 
 function duplicate(graph: Graph, name: string, edges: readonly Edge[], clash: Clash | undefined): PackageFinding {

@@ -1,3 +1,4 @@
+import { advice } from '../../../findings/advice.ts';
 import type { Fix, Severity } from '../../../findings/finding.ts';
 import { groupBy } from '../../../findings/group-by.ts';
 import { list } from '../../../findings/wording.ts';
@@ -16,10 +17,6 @@ interface Advice {
   details?: string[];
   fixes: Fix[];
   cause?: string;
-}
-
-function advice(summary: string): Fix {
-  return { summary, risk: 'low', verified: false };
 }
 
 const MOST_RULES_SHOWN = 50;

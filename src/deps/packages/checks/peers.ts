@@ -1,3 +1,4 @@
+import { advice } from '../../../findings/advice.ts';
 import type { Fix, Severity } from '../../../findings/finding.ts';
 import { count, list } from '../../../findings/wording.ts';
 import { groupBy } from '../../../findings/group-by.ts';
@@ -32,12 +33,12 @@ function conflictFixes(graph: Graph, edges: [Edge, ...Edge[]], found: Package, e
   const fixes: Fix[] = [];
   if (suitsAll(evidence)) {
     const summary = `Move ${name} to a release that every range admits; the lowest such number is ${evidence.commonVersion}.`;
-    fixes.push({ summary, risk: 'low', verified: false });
+    fixes.push(advice(summary));
   }
   const names = [...new Set(edges.filter(({ from }) => !from.manifest).map(({ from }) => from.name))];
   if (names.length > 0) {
     const summary = `Move to a release of ${list(names)} that accepts ${name} ${found.version}. \`devsonde deps fix\` looks for one.`;
-    fixes.push({ summary, risk: 'low', verified: false });
+    fixes.push(advice(summary));
   }
   for (const { from } of edges) {
     const summary = `Widen the peer range in ${from.manifest?.file} to take in ${found.version}, if the code works with it.`;

@@ -40,7 +40,7 @@ export interface PackageManager {
   /** The rules of the blocks that are read, with an `obstacle` on each that the manager refuses or skips. */
   readRules(blocks: readonly OverrideBlock[]): OverrideRule[];
   /** `rules` are those without an obstacle. A rule that the lockfile was not written with may be given one here. */
-  readLockfile(text: string, file: string, rules: readonly OverrideRule[]): Reading;
+  readLockfile(readText: () => string, file: string, rules: readonly OverrideRule[]): Reading;
   /** Sets `rule`, `outranked` and `effective` on each edge that a rule matches. */
   applyRules(graph: Graph, rules: readonly OverrideRule[]): void;
   /** The keys under `home` that express a redirect. Undefined when this manager has no way to say it. */

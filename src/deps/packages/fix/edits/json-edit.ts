@@ -1,5 +1,6 @@
 // Splices text, because a formatter would also rewrite the lines around an edit.
 import type { Node } from 'jsonc-parser';
+import { splice } from '../../../changes/splice.ts';
 import { jsonc } from '../../project/json.ts';
 
 /** Of two equal keys the last counts. */
@@ -8,10 +9,6 @@ function propertyOf(object: Node, key: string | undefined): Node | undefined {
 }
 
 const endOf = (node: Node): number => node.offset + node.length;
-
-function splice(text: string, start: number, end: number, replacement: string): string {
-  return text.slice(0, start) + replacement + text.slice(end);
-}
 
 /** The line break and indentation before an offset; empty when something else comes first on its line. */
 function leadAt(text: string, offset: number): string {

@@ -1,6 +1,7 @@
 // Splices text at the parser's offsets, so that comments, quotes and spacing elsewhere stay as they are.
 import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
+import { splice } from '../../../changes/splice.ts';
 
 type Pair = Yaml.Pair<Yaml.ParsedNode, Yaml.ParsedNode | null>;
 
@@ -28,10 +29,6 @@ function pairsAlong(root: Yaml.ParsedNode | null, path: readonly string[]): { pa
 }
 
 const lineStart = (text: string, offset: number): number => text.lastIndexOf('\n', offset - 1) + 1;
-
-function splice(text: string, start: number, end: number, replacement: string): string {
-  return text.slice(0, start) + replacement + text.slice(end);
-}
 
 /** Just past a pair's last value, or past its colon when it has none. */
 function valueEnd(text: string, { key, value }: Pair): number {

@@ -20,7 +20,7 @@ export const createBerry: CreateManager = (project) => {
     home: { file: 'package.json', path: ['resolutions'] },
     whyIgnored: ({ field }) => (field === 'resolutions' ? undefined : `yarn does not read "${field}".`),
     readRules: (blocks) => blocks.flatMap(readBerryRules),
-    readLockfile: (text, file, rules) => readBerryLock(project, text, file, rules),
+    readLockfile: (readText, file, rules) => readBerryLock(project, readText(), file, rules),
     applyRules: applyBerryRules,
     spell({ parents, name, range }) {
       // A range in a key is compared as text, so it would not match what it admits.

@@ -35,7 +35,7 @@ export const createBun: CreateManager = (project) => {
       return isReplaced ? 'bun reads "resolutions" only when there is no "overrides".' : undefined;
     },
     readRules: (blocks) => blocks.flatMap((block) => readBunRules(project, block)),
-    readLockfile: (text, file, rules) => readBunLock(project, text, file, rules),
+    readLockfile: (readText, file, rules) => readBunLock(project, readText(), file, rules),
     applyRules: applyBunRules,
     spell(redirect) {
       const { parents, range } = redirect;

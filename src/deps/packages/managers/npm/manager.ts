@@ -26,7 +26,7 @@ export const createNpm: CreateManager = (project) => {
       return tooOld ? `npm reads "overrides" from version 8.3 on, and the project uses ${version}.` : undefined;
     },
     readRules: (blocks) => markInvalid(blocks.flatMap(rulesOfBlock), project.manifests[0]),
-    readLockfile: (text, file) => readNpmLock(project, text, file),
+    readLockfile: (readText, file) => readNpmLock(project, readText(), file),
     applyRules: applyNpmRules,
     spell: (redirect) => [...redirect.parents, redirect].map(selectorText),
     refit: (rule) => refit(rule, project.manifests[0]),

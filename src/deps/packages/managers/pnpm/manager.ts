@@ -17,8 +17,9 @@ import { activate, type ActiveRule, lockedRules, readPnpmRules } from './rules.t
 export const createPnpm: CreateManager = (project) => {
   // The lockfile is evidence of which pnpm this is, so it is parsed before any rule is read.
   const { lockfile } = project;
-  const ownText = lockfile && readTextFile(lockfile.path, lockfile.file).text;
-  const ownLock = lockfile && parseLock(ownText ?? '', lockfile.file, lockRemedy(project));
+
+  const ownLock =
+    lockfile && parseLock(readTextFile(lockfile.path, lockfile.file).text, lockfile.file, lockRemedy(project));
   const yaml = workspaceBlock(project);
   const release = findRelease(project, ownLock, yaml);
   const { major, guessedFrom } = release;
@@ -46,8 +47,8 @@ export const createPnpm: CreateManager = (project) => {
     otherBlocks: yaml ? [yaml] : [],
     whyIgnored: ({ field }) => ignored[field],
     readRules: (blocks) => readPnpmRules(blocks, project, release),
-    readLockfile(text, file, rules) {
-      const lock = ownLock && text === ownText ? ownLock : parseLock(text, file, lockRemedy(project));
+    readLockfile(readText, file, rules) {
+      const lock = ownLock ?? parseLock(readText(), file, lockRemedy(project));
       const { active, drift } = lockedRules(lock, rules, project, release);
       locked = active;
       const reading = readPnpmLock({ project, release, lock, rank: ranking(active) }, unseen);

@@ -15,7 +15,7 @@ export const createYarn: CreateManager = (project) => ({
   home: { file: 'package.json', path: ['resolutions'] },
   whyIgnored: ({ field }) => (field === 'resolutions' ? undefined : `yarn does not read "${field}".`),
   readRules: (blocks) => blocks.flatMap(readYarnRules),
-  readLockfile: (text, file, rules) => readYarnLock(project, text, file, rules),
+  readLockfile: (readText, file, rules) => readYarnLock(project, readText(), file, rules),
   applyRules: applyYarnRules,
   spell({ parents, name, range }) {
     if (range !== undefined || parents.some((parent) => parent.range !== undefined)) return undefined;
